@@ -1,0 +1,1 @@
+"""The Python door: paths and data frames in, xarray objects and files out."""

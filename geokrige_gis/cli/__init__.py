@@ -1,0 +1,1 @@
+"""The geokrige command."""

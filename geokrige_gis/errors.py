@@ -1,0 +1,50 @@
+"""Errors that a user can mend, and the warning that carries a notice.
+
+Messages put option names in backticks, as Python spells them. The command and QGIS respell them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sized
+from itertools import islice
+
+
+class GeoKrigeError(Exception):
+    """Something that the user can mend. The message gives the value, the rule and the remedy."""
+
+
+class InputError(GeoKrigeError):
+    """A layer, table, raster or saved model cannot be used as it is."""
+
+
+class CrsError(InputError):
+    """Coordinates do not fit their CRS, or the inputs do not lie in the same place."""
+
+
+class OptionError(GeoKrigeError, ValueError):
+    """An option has an impossible value, or does not go with the others."""
+
+
+class OutputError(GeoKrigeError):
+    """An output cannot be written."""
+
+
+class GeoKrigeWarning(UserWarning):
+    """A notice. `code` names its kind, and `count` is the number of samples or cells that it concerns."""
+
+    def __init__(self, message: str, code: str = "", count: int | None = None) -> None:
+        super().__init__(message)
+        self.code = code
+        self.count = count
+
+
+def listed(items: Iterable[object], most: int = 8) -> str:
+    """The first few items, for a message."""
+    first = [str(item) for item in islice(items, most + 1)]
+    return ", ".join(first[:most]) + (", ..." if len(first) > most else "")
+
+
+def counted(count: int | Sized, noun: str, plural: str | None = None) -> str:
+    """'1 sample' or '1,200 samples'."""
+    number = len(count) if isinstance(count, Sized) else int(count)
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"

@@ -1,0 +1,1 @@
+"""The protocols of the core, implemented with rasterio, geopandas, pyproj and xarray."""

@@ -1,0 +1,62 @@
+"""All samples in one system."""
+
+from __future__ import annotations
+
+import os
+import threading
+from typing import Any
+
+import numpy as np
+
+from ...errors import OptionError
+from ...space.arrays import Ints
+from ..estimate import Estimate
+from ..system import Data, Points, Systems
+from .groups import apply_in_pieces
+
+# The matrix, its Cholesky factor, LAPACK's copy and the operator.
+_BYTES_PER_ENTRY = 4 * 8
+_ASSUMED_MEMORY = 8e9
+
+
+class AllSamples:
+    """The system is factored when it is first needed, and kept."""
+
+    def __init__(self, count: int) -> None:
+        require_memory_for(count)
+        self._count = count
+        self._lock = threading.Lock()
+        self._factored: tuple[Data, Systems] | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return AllSamples, (self._count,)
+
+    def systems(self, data: Data) -> Systems:
+        with self._lock:
+            if self._factored is None or self._factored[0] is not data:
+                self._factored = data, Systems(data, np.arange(self._count)[None])
+            return self._factored[1]
+
+    def predict(self, data: Data, targets: Points) -> Estimate:
+        result = Estimate.empty(len(data.values), len(targets))
+        apply_in_pieces(self.systems(data), 0, targets, 0, len(targets), result)
+        return result
+
+    def leave_one_out(self, data: Data, samples: Ints) -> Estimate:
+        return self.systems(data).leave_one_out().of_system(0).take(samples)
+
+
+def require_memory_for(count: int) -> None:
+    needed, memory = _BYTES_PER_ENTRY * count**2, _memory()
+    if needed > 0.6 * memory:
+        raise OptionError(
+            f"One system of all {count:,} samples needs {needed / 1e9:,.0f} GB, and this machine has "
+            f'{memory / 1e9:.0f} GB. Use `neighbors="seamless"`, which gives nearly the same map.'
+        )
+
+
+def _memory() -> float:
+    try:
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError, OSError):
+        return _ASSUMED_MEMORY

@@ -1,0 +1,100 @@
+"""The seamless neighbourhood: one system per patch, blended smoothly where patches overlap."""
+
+from __future__ import annotations
+
+from itertools import product
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...feedback import checkpoint
+from ...space.arrays import Floats, Ints, distinct_rows, spans
+from ..estimate import Estimate
+from ..system import PADDING, Data, Points
+from .groups import krige_groups, leave_out_of_groups
+from .patches import Patches
+
+# Samples taken about each corner, edge midpoint and centre of a patch, by the number of axes.
+_NEAR = {2: 12, 3: 7}
+# Circles about a patch, as (radius in half-diagonals, points). Without them survey lines see only themselves.
+_CIRCLES = ((2.0, 12), (4.0, 8))
+_PATCHES_AT_ONCE = 4000
+
+
+class Seamless:
+    """Patches depend on the samples and the metric alone, so no value depends on the tile."""
+
+    def __init__(self, coordinates: Floats, metric: Floats) -> None:
+        self._metric = metric
+        self._origin = coordinates.mean(axis=1, keepdims=True)
+        points = self._reduced(coordinates)
+        self._tree = cKDTree(points.T, balanced_tree=False)
+        self._patches = Patches(points)
+
+    def predict(self, data: Data, targets: Points) -> Estimate:
+        patches, counts, inside, weights = self._patches.covering(self._reduced(targets.coordinates))
+        parts = krige_groups(data, self.members(patches), counts, targets.take(inside))
+        return _blended(parts, inside, weights, len(targets))
+
+    def leave_one_out(self, data: Data, samples: Ints) -> Estimate:
+        patches, counts, inside, weights = self._patches.covering(self._reduced(data.points.coordinates[:, samples]))
+        parts = leave_out_of_groups(data, self.members(patches), counts, samples[inside])
+        return _blended(parts, inside, weights, len(samples))
+
+    def members(self, patches: Ints) -> Ints:
+        """The samples of each patch, padded."""
+        found = [self._candidates(part) for part in np.array_split(patches, -(-len(patches) // _PATCHES_AT_ONCE))]
+        width = max(part.shape[1] for part in found)
+        return np.vstack([np.pad(part, ((0, 0), (0, width - part.shape[1])), constant_values=PADDING) for part in found])
+
+    def _candidates(self, patches: Ints) -> Ints:
+        checkpoint()
+        low, high = self._patches.low[:, patches].T[:, None], self._patches.high[:, patches].T[:, None]
+        dimensions = low.shape[2]
+        middle = (low + high) / 2
+        lattice = np.array(list(product((0, 1, 2), repeat=dimensions)))
+        anchors = np.choose(lattice, [low, middle, high]).reshape(-1, dimensions)
+        # Neighbouring patches share most of their anchors.
+        first, kind = distinct_rows(anchors)
+        near = self._tree.query(anchors[first], min(_NEAR[dimensions], self._tree.n))[1][kind]
+        reach = np.linalg.norm(high - low, axis=2, keepdims=True) / 2
+        far = self._tree.query(middle + reach * _directions(dimensions))[1]
+
+        counts = self._patches.counts[patches]
+        absent = self._tree.n
+        own = np.full((len(patches), counts.max()), absent)
+        own[np.arange(own.shape[1]) < counts[:, None]] = self._patches.samples[spans(self._patches.starts[patches], counts)]
+        members = np.sort(np.hstack([own, near.reshape(len(patches), -1), far]).astype(np.int32), axis=1)
+        members[:, 1:][members[:, 1:] == members[:, :-1]] = absent
+        members.sort(axis=1)
+        members = members[:, : (members != absent).sum(axis=1).max()]
+        return np.where(members == absent, PADDING, members).astype(np.int64)
+
+    def _reduced(self, coordinates: Floats) -> Floats:
+        return self._metric @ (coordinates - self._origin)
+
+
+def _directions(dimensions: int) -> Floats:
+    """The points of the circles, or of spheres in space."""
+    rings = []
+    for radius, count in _CIRCLES:
+        step = np.arange(count * (dimensions - 1))
+        if dimensions == 2:
+            angle = 2 * np.pi * step / count
+            rings.append(radius * np.column_stack([np.cos(angle), np.sin(angle)]))
+        else:
+            angle, height = np.pi * (3 - 5**0.5) * step, (2 * step + 1) / len(step) - 1
+            flat = np.sqrt(1 - height**2)
+            rings.append(radius * np.column_stack([flat * np.cos(angle), flat * np.sin(angle), height]))
+    return np.vstack(rings)
+
+
+def _blended(parts: Estimate, targets: Ints, weights: Floats, count: int) -> Estimate:
+    """The weighted mean of the patches' answers. That of the variances is an upper bound of the true one."""
+    share = 1 / np.bincount(targets, weights, count)
+
+    def blend(values: Floats) -> Floats:
+        return np.bincount(targets, values * weights, count) * share
+
+    mean = np.stack([blend(column) for column in parts.mean])
+    return Estimate(mean, blend(parts.variance), blend(parts.lagrange), np.zeros(count))

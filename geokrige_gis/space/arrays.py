@@ -1,0 +1,46 @@
+"""Array types, and index arithmetic on ragged groups."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Array = NDArray[Any]
+
+
+def spans(starts: Ints, counts: Ints) -> Ints:
+    """The ranges `start, ..., start + count - 1`, one after another."""
+    return np.repeat(starts - offsets(counts), counts) + np.arange(counts.sum())
+
+
+def offsets(counts: Ints) -> Ints:
+    """Where each group starts when groups of these sizes follow one another."""
+    return np.cumsum(counts) - counts
+
+
+def distinct_rows(rows: Array) -> tuple[Ints, Ints]:
+    """One index for each distinct row, and for each row the number of its kind."""
+    order = np.lexsort(rows.T[::-1])
+    ordered = rows[order]
+    new = np.ones(len(rows), bool)
+    new[1:] = (ordered[1:] != ordered[:-1]).any(axis=1)
+    kind = np.empty(len(rows), np.int64)
+    kind[order] = np.cumsum(new) - 1
+    return order[new], kind
+
+
+def diameter(points: Floats) -> float:
+    """The diagonal of the points' box."""
+    return float(np.linalg.norm([np.ptp(axis) for axis in points.T]))
+
+
+def shuffled(points: Floats) -> Ints:
+    """A fixed random order of the points that does not depend on their order in the file."""
+    # An oblique direction has no ties on gridded samples, so round-off cannot reorder them.
+    direction = np.array([1.0, 0.6180339887, 0.3819660113 * 0.7071067812, 0.1414213562])[: points.shape[1]]
+    return np.argsort(points @ direction, kind="stable")[np.random.default_rng(0).permutation(len(points))]

@@ -1,0 +1,18 @@
+"""A coordinate reference system, as far as the core needs to know one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Crs:
+    """A CRS that is tied to the Earth. An undefined or engineering CRS is `None` instead."""
+
+    definition: str = field(repr=False)
+    name: str = field(compare=False)
+    geographic: bool = field(default=False, compare=False)
+    unit: str = field(default="metre", compare=False)
+
+
+LONLAT = Crs("EPSG:4326", "WGS 84", geographic=True, unit="degree")

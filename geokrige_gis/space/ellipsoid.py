@@ -1,0 +1,61 @@
+"""Geodesy on the WGS 84 ellipsoid. Angles are degrees and lengths are metres."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .arrays import Floats
+
+_MAJOR = 6378137.0
+_FLATTENING = 1 / 298.257223563
+_MINOR = _MAJOR * (1 - _FLATTENING)
+_ECCENTRICITY2 = _FLATTENING * (2 - _FLATTENING)
+# Each round gains over two digits. A fixed number keeps a point's result independent of its companions.
+_ROUNDS = 5
+
+
+def geocentric(lon: Floats, lat: Floats) -> Floats:
+    """Earth-centred coordinates of points on the ellipsoid, on a new last axis."""
+    lon, lat = np.radians(lon), np.radians(lat)
+    sin = np.sin(lat)
+    normal = _MAJOR / np.sqrt(1 - _ECCENTRICITY2 * sin**2)
+    ring = normal * np.cos(lat)
+    return np.stack([ring * np.cos(lon), ring * np.sin(lon), normal * (1 - _ECCENTRICITY2) * sin], axis=-1)
+
+
+def geocentric_mean(lon: Floats, lat: Floats) -> tuple[float, float]:
+    """The place on the ellipsoid above the points' centre of mass."""
+    x, y, z = geocentric(lon, lat).mean(axis=0)
+    return float(np.degrees(np.arctan2(y, x))), float(np.degrees(np.arctan2(z, (1 - _ECCENTRICITY2) * np.hypot(x, y))))
+
+
+def azimuthal_equidistant(center: tuple[float, float], lon: Floats, lat: Floats) -> Floats:
+    """East and north, on a new last axis, with the geodesic's length and azimuth from the centre (Vincenty, 1975)."""
+    sin1, cos1 = _reduced(np.array(center[1]))
+    sin2, cos2 = _reduced(lat)
+    difference = turn = np.radians(lon - center[0])
+    for _ in range(_ROUNDS):
+        cos_turn = np.cos(turn)
+        east, north = cos2 * np.sin(turn), cos1 * sin2 - sin1 * cos2 * cos_turn
+        sin_arc = np.maximum(np.sqrt(east**2 + north**2), 1e-300)
+        cos_arc = sin1 * sin2 + cos1 * cos2 * cos_turn
+        arc = np.arctan2(sin_arc, cos_arc)
+        sin_heading = cos1 * east / sin_arc
+        cos2_heading = 1 - sin_heading**2
+        middle = np.clip(cos_arc - 2 * sin1 * sin2 / np.maximum(cos2_heading, 1e-300), -1, 1)
+        c = _FLATTENING / 16 * cos2_heading * (4 + _FLATTENING * (4 - 3 * cos2_heading))
+        series = arc + c * sin_arc * (middle + c * cos_arc * (2 * middle**2 - 1))
+        turn = difference + (1 - c) * _FLATTENING * sin_heading * series
+    u = cos2_heading * (_MAJOR**2 / _MINOR**2 - 1)
+    a = 1 + u / 16384 * (4096 + u * (-768 + u * (320 - 175 * u)))
+    b = u / 1024 * (256 + u * (-128 + u * (74 - 47 * u)))
+    inner = cos_arc * (2 * middle**2 - 1) - b / 6 * middle * (4 * sin_arc**2 - 3) * (4 * middle**2 - 3)
+    scale = _MINOR * a * (arc - b * sin_arc * (middle + b / 4 * inner)) / sin_arc
+    return np.stack([scale * east, scale * north], axis=-1)
+
+
+def _reduced(lat: Floats) -> tuple[Floats, Floats]:
+    """Sine and cosine of the reduced latitude."""
+    sin, cos = (1 - _FLATTENING) * np.sin(np.radians(lat)), np.cos(np.radians(lat))
+    length = np.sqrt(sin**2 + cos**2)
+    return sin / length, cos / length

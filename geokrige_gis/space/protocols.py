@@ -1,0 +1,117 @@
+"""How the core reaches the world. `geokrige_gis.io` and the QGIS plugin each implement `Gis`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal, Protocol
+
+import numpy as np
+
+from .arrays import Array, Floats, Ints
+from .crs import Crs
+from .grid import Grid, Window
+
+# Parts, each a list of closed rings with the outer one first. An empty geometry has no parts.
+Polygon = list[list[Floats]]
+
+NODATA = -9999.0
+
+
+@dataclass(frozen=True)
+class Layer:
+    """Rows with their fields, and their geometry if they have one."""
+
+    name: str
+    size: int
+    # Numbers, with NaN where empty; or objects, with None.
+    columns: Mapping[str, Array]
+    geometry: Literal["none", "point", "line", "polygon"] = "none"
+    crs: Crs | None = None
+    # x, y and z of each point, and the row that it belongs to: a MultiPoint has several, an empty row none.
+    points: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    owners: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    polygons: Sequence[Polygon] = ()
+    path: str | None = None
+
+
+class Band(Protocol):
+    """One band of a raster. Any thread may read it."""
+
+    name: str
+    grid: Grid
+    path: str | None
+    unit: str
+    class_names: Mapping[int, str]
+
+    def read(self, window: Window) -> Floats:
+        """The cells of a window inside the grid, scaled, with NaN for nodata."""
+
+
+class Zones(Protocol):
+    """Polygons, ready to be asked which of them holds a place. The last one wins; -1 means none."""
+
+    def at(self, x: Floats, y: Floats) -> Ints: ...
+
+    def on(self, grid: Grid) -> Ints:
+        """The polygon at each cell's centre."""
+
+
+@dataclass(frozen=True)
+class RasterLayout:
+    """What an output raster holds. With `classes` (name and RGB colour, from code 1) it is a paletted one."""
+
+    bands: tuple[str, ...]
+    classes: tuple[tuple[str, tuple[int, int, int]], ...] = ()
+
+
+class RasterWriter(Protocol):
+    """A GeoTIFF in the making. Failures are `OSError`."""
+
+    def write(self, window: Window, bands: Array) -> None:
+        """Store cells of shape (band, row, column), in the file's type and with its nodata value."""
+
+    def close(self) -> None: ...
+
+
+class Gis(Protocol):
+    """Formats, rasterising and datum shifts: all that is left to GDAL and PROJ."""
+
+    def crs(self, description: object) -> Crs | None:
+        """The CRS that a user named; `CrsError` if there is no such CRS."""
+
+    def transform(self, source: Crs, target: Crs, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """Easting or longitude first. Points that cannot be transformed are not finite."""
+
+    def open_layer(self, source: object, layer: str | None) -> Layer: ...
+
+    def open_band(self, source: object, band: int | None) -> Band: ...
+
+    def zones(self, polygons: Sequence[Polygon]) -> Zones: ...
+
+    def create_raster(self, path: Path, grid: Grid, layout: RasterLayout, tags: Mapping[str, str]) -> RasterWriter: ...
+
+
+@dataclass(frozen=True, eq=False)
+class ArrayBand:
+    """A band that is held in memory."""
+
+    name: str
+    grid: Grid
+    cells: Array
+    unit: str = ""
+    class_names: Mapping[int, str] = field(default_factory=dict)
+    path: str | None = None
+
+    def read(self, window: Window) -> Floats:
+        return np.array(self.cells[window], dtype=float)
+
+
+def reproject(gis: Gis, source: Crs | None, target: Crs | None, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Coordinates in another CRS, with NaN where it has none. A missing CRS is taken to be the other one."""
+    if source is None or target is None or source == target or not x.size:
+        return x, y
+    new_x, new_y = gis.transform(source, target, np.ravel(x), np.ravel(y))
+    lost = ~(np.isfinite(new_x) & np.isfinite(new_y))
+    return np.where(lost, np.nan, new_x).reshape(x.shape), np.where(lost, np.nan, new_y).reshape(x.shape)

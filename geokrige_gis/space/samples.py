@@ -1,0 +1,59 @@
+"""Places with what is known there, and samples."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields, replace
+from typing import TypeVar
+
+import numpy as np
+
+from .arrays import Array, Floats
+
+_Rows = TypeVar("_Rows", bound="Sites")
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    """Samples or targets in the frame, with the auxiliary data at each. Every field has a row per site."""
+
+    coordinates: Floats
+    # A column per continuous drift.
+    drift: Floats
+    # The known mean of simple kriging; otherwise 0.
+    mean: Floats
+
+    @classmethod
+    def plain(cls, coordinates: Floats) -> Sites:
+        count = len(coordinates)
+        return Sites(np.asarray(coordinates, float), np.empty((count, 0)), np.zeros(count))
+
+    def __len__(self) -> int:
+        return len(self.coordinates)
+
+    def take(self: _Rows, rows: Array) -> _Rows:
+        return replace(self, **{field.name: getattr(self, field.name)[rows] for field in fields(self)})
+
+
+@dataclass(frozen=True, eq=False)
+class Samples(Sites):
+    """Measured sites, each at a place of its own."""
+
+    values: Floats
+    # The variance of each value's measurement error.
+    error: Floats
+    # x and y in the layer's CRS, and the name by which the user knows each sample.
+    positions: Floats
+    labels: Array
+
+    @classmethod
+    def at(cls, sites: Sites, values: Floats) -> Samples:
+        """Exact measurements at sites whose coordinates are those of the map."""
+        count = len(sites)
+        known = {field.name: getattr(sites, field.name) for field in fields(Sites)}
+        return cls(
+            **known,
+            values=np.asarray(values, float),
+            error=np.zeros(count),
+            positions=sites.coordinates[:, :2],
+            labels=np.arange(1, count + 1),
+        )

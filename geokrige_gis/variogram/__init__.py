@@ -1,0 +1,1 @@
+"""Variogram models, their text form, experimental variograms and fitting."""
