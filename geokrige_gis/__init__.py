@@ -1,1 +1,79 @@
-"""x"""
+"""GeoKrige GIS: kriging from points and rasters to maps.
+
+    import geokrige_gis as gk
+
+    model = gk.fit("gauges.gpkg", "rain_mm", drift=["elevation.tif"])
+    model.write("maps", like="model_grid.tif", exceed=[50])
+
+The names in `__all__` are the public interface; the subpackages are not.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import CrsError, GeoKrigeError, GeoKrigeWarning, InputError, OptionError, OutputError
+from .version import __version__
+
+if TYPE_CHECKING:
+    from .api.declustering import Declustering, decluster
+    from .api.model import Model, fit, load
+    from .api.validation import Validation
+    from .api.variography import ExperimentalVariogram, experimental_variogram
+    from .kriging.neighborhoods.rule import Nearest
+    from .variogram.model import Variogram
+    from .variogram.terms import Exponential, Gaussian, Matern, Nugget, Power, Spherical
+    from .workflow.inputs.sources import Field, Polygons, Raster
+
+# Imported on first use: the command starts at once, and QGIS never meets rasterio or pyproj.
+_LAZY = {
+    "api.declustering": ("Declustering", "decluster"),
+    "api.model": ("Model", "fit", "load"),
+    "api.validation": ("Validation",),
+    "api.variography": ("ExperimentalVariogram", "experimental_variogram"),
+    "kriging.neighborhoods.rule": ("Nearest",),
+    "variogram.model": ("Variogram",),
+    "variogram.terms": ("Exponential", "Gaussian", "Matern", "Nugget", "Power", "Spherical"),
+    "workflow.inputs.sources": ("Field", "Polygons", "Raster"),
+}
+
+__all__ = [
+    "CrsError",
+    "Declustering",
+    "ExperimentalVariogram",
+    "Exponential",
+    "Field",
+    "Gaussian",
+    "GeoKrigeError",
+    "GeoKrigeWarning",
+    "InputError",
+    "Matern",
+    "Model",
+    "Nearest",
+    "Nugget",
+    "OptionError",
+    "OutputError",
+    "Polygons",
+    "Power",
+    "Raster",
+    "Spherical",
+    "Validation",
+    "Variogram",
+    "__version__",
+    "decluster",
+    "experimental_variogram",
+    "fit",
+    "load",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _LAZY.items():
+        if name in names:
+            return getattr(import_module(f".{module}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

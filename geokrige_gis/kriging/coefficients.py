@@ -15,14 +15,13 @@ from .triangular import whitening
 _EXACT_UP_TO = 1200
 
 
-def coefficients(data: Data) -> tuple[Floats, Floats]:
-    """Estimates (function, column of values) for the functions after the constant, and their covariance matrix.
+def estimator(data: Data) -> tuple[Floats, Floats]:
+    """The matrix (function, sample) that gives the coefficients after the constant, and their covariance matrix.
 
     Large sets pool blocks of samples, each with a constant of its own.
     """
     coordinates, functions = data.points.coordinates, data.points.exact[1:]
-    count = len(functions)
-    moments = np.zeros((count, count + len(data.values)))
+    weighted = np.zeros(functions.shape)
     for block in likelihood_blocks(coordinates.T, exact_up_to=_EXACT_UP_TO, most=20_000, size=128, spread=600):
         checkpoint()
         points = coordinates[:, block]
@@ -34,8 +33,7 @@ def coefficients(data: Data) -> tuple[Floats, Floats]:
         matrix += diagonal(matrix).mean() / len(block)
         white = np.zeros(matrix.shape)
         whitening(matrix, white)
-        columns = np.vstack([functions[:, block], data.values[:, block]])
-        whitened = (columns - columns.mean(axis=1, keepdims=True)) @ white[0].T
-        moments += whitened[:count] @ whitened.T
-    covariance = linalg.pinvh(moments[:, :count])
-    return covariance @ moments[:, count:], covariance
+        own = functions[:, block]
+        weighted[:, block] = (own - own.mean(axis=1, keepdims=True)) @ white[0].T @ white[0]
+    covariance = linalg.pinvh(weighted @ functions.T)
+    return covariance @ weighted, covariance

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from ..space.arrays import Flags, Floats, Ints
 from ..space.coincidence import Coincidences, tolerance_of
@@ -13,7 +15,7 @@ from ..space.samples import Samples, Sites
 from ..variogram.covariance import Covariance
 from ..variogram.model import Variogram
 from ..variogram.terms import Nugget
-from .coefficients import coefficients
+from .coefficients import estimator
 from .drift import Drift
 from .estimate import Estimate
 from .neighborhoods.choice import Neighbors, bind
@@ -57,19 +59,28 @@ class Kriging:
 
         self._borrowing: Data | None = None
         if neighbors != "all" and len(points.exact) > 1:
-            self._slopes = coefficients(self._data)[0]
+            self._slopes = self._estimator[0] @ self._data.values.T
             residuals = self._data.values - self._slopes.T @ points.exact[1:]
             self._deviation = _typical_deviation(model, samples.coordinates)
             self._borrowing = replace(self._data, points=self._loosened(points), values=residuals)
+
+    @cached_property
+    def _estimator(self) -> tuple[Floats, Floats]:
+        return estimator(self._data)
 
     def coefficients(self) -> tuple[Floats, Floats]:
         """The coefficient of each external drift for the first column of values, and its standard error."""
         if not self.drift.names:
             return np.empty(0), np.empty(0)
-        slopes, covariance = coefficients(self._data)
+        slopes, covariance = self._estimator[0] @ self._data.values.T, self._estimator[1]
         errors = np.sqrt(covariance.diagonal()) * (not self._certain)
         external = slice(self.drift.polynomial_count, None)
         return (slopes[:, 0] / self.drift.spread)[external], (errors / self.drift.spread)[external]
+
+    def residuals(self) -> Floats:
+        """What the drift leaves of the first column of values, but for a constant."""
+        values, functions = self._data.values[0], self._data.points.exact[1:]
+        return values - (self._estimator[0] @ values) @ functions if len(functions) else values
 
     def predict(self, targets: Sites) -> Estimate:
         """NaN where a search radius leaves a target without neighbours."""
@@ -81,14 +92,18 @@ class Kriging:
         self._honor_samples(estimate, targets)
         return estimate
 
-    def leave_one_out(self) -> Estimate:
-        """Each sample's measurement from the other samples. The variance includes its measurement error."""
-        count = len(self.samples)
-        estimate = Estimate.empty(len(self._values), count)
-        order = np.argsort(self.samples.coordinates[:, 1], kind="stable")
-        for part in np.array_split(order, -(-count // _VALIDATED_AT_ONCE)):
-            estimate.put(part, self._left_out(part))
-        self._finish(estimate, self.samples)
+    def weights(self, targets: Sites, shares: sparse.csr_matrix) -> sparse.csr_matrix:
+        """Each sample's weight (a column each) in the weighted sums of targets that `shares` (sum, target) describes."""
+        return self._neighborhood.weights(self._data, self._points(targets), shares)
+
+    def leave_one_out(self, samples: Ints | None = None) -> Estimate:
+        """The measurement of each of these samples, from all others. The variance includes its measurement error."""
+        samples = np.arange(len(self.samples)) if samples is None else samples
+        estimate = Estimate.empty(len(self._values), len(samples))
+        order = np.argsort(self.samples.coordinates[samples, 1], kind="stable")
+        for part in np.array_split(order, -(-len(samples) // _VALIDATED_AT_ONCE)):
+            estimate.put(part, self._left_out(samples[part]))
+        self._finish(estimate, self.samples.take(samples))
         return estimate
 
     def _left_out(self, samples: Ints) -> Estimate:

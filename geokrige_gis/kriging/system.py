@@ -74,7 +74,7 @@ class Systems:
             # The constant absorbs any shift, and a centred drift keeps more digits.
             self._loose_center = points.loose.mean(axis=2).T[:, :, None]
         loose = ((points.loose.swapaxes(0, 1) - self._loose_center) * real[:, None]).swapaxes(1, 2)
-        self.deficient = ~diagonal(change).all(axis=1)
+        self.deficient = np.count_nonzero(diagonal(change), axis=1) < change.shape[1]
 
         matrix = self._covariance.within(self._coordinates)
         diagonal(matrix)[:] += data.error[filled]
@@ -120,8 +120,8 @@ class Systems:
         rows = rows - rows @ self._basis @ self._basis.swapaxes(1, 2)
         return rows @ self._whitening.swapaxes(1, 2) @ self._whitening
 
-    def apply(self, systems: slice, targets: Points) -> Estimate:
-        """Krige targets of shape (..., system, target), each in its own system."""
+    def sides(self, systems: slice, targets: Points) -> Floats:
+        """The right-hand sides of targets of shape (..., system, target): their drift and their covariances."""
         _, batch, count = targets.coordinates.shape
         exact = len(targets.exact)
         sides = np.empty((batch, self._operator.shape[2], count))
@@ -130,7 +130,17 @@ class Systems:
         np.subtract(targets.loose.swapaxes(0, 1), self._loose_center[systems], out=loose)
         centered = targets.coordinates.swapaxes(0, 1) - self._center[systems]
         self._covariance.between(self._coordinates[systems], centered, sides[:, self._lead :])
+        return sides
 
+    def weights(self, systems: slice, sides: Floats) -> Floats:
+        """Each member's weight, with shape (system, member, target)."""
+        product, basis = self._multiply(self._operator[systems], sides), self._basis[systems]
+        free = self._whitening[systems].swapaxes(1, 2) @ product[:, self._head :]
+        return free + basis @ (product[:, self._rows[2]] - basis.swapaxes(1, 2) @ free)
+
+    def apply(self, systems: slice, sides: Floats) -> Estimate:
+        """Krige each target in its own system."""
+        loose = sides[:, self._basis.shape[2] : self._lead]
         product = self._multiply(self._operator[systems], sides)
         mean, projected, drift, cross, multiplier = (product[:, rows] for rows in self._rows)
         white = product[:, self._head :]

@@ -38,7 +38,9 @@ class Coincidences:
         self._tolerance = tolerance
         self._tree = cKDTree(points, balanced_tree=False)
         self._corner = points[:, :2].min(axis=0) - 2 * tolerance
-        self._cell = max((np.ptp(points[:, :2], axis=0).max() + 4 * tolerance) / (self._SIDE - 1), 2 * tolerance, 1e-300)
+        self._cell = max(
+            (np.ptp(points[:, :2], axis=0).max() + 4 * tolerance) / (self._SIDE - 1), 2 * tolerance, 1e-300
+        )
         self._occupied = np.zeros(self._SIDE**2, bool)
         for shift in ((-1, -1), (-1, 1), (1, -1), (1, 1)):
             self._occupied[self._pixels(points[:, :2] + tolerance * np.array(shift))] = True

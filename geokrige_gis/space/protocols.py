@@ -39,11 +39,18 @@ class Layer:
 class Band(Protocol):
     """One band of a raster. Any thread may read it."""
 
-    name: str
-    grid: Grid
-    path: str | None
-    unit: str
-    class_names: Mapping[int, str]
+    @property
+    def name(self) -> str: ...
+    @property
+    def grid(self) -> Grid: ...
+    @property
+    def path(self) -> str | None: ...
+    @property
+    def number(self) -> int: ...
+    @property
+    def unit(self) -> str: ...
+    @property
+    def class_names(self) -> Mapping[int, str]: ...
 
     def read(self, window: Window) -> Floats:
         """The cells of a window inside the grid, scaled, with NaN for nodata."""
@@ -74,11 +81,14 @@ class RasterWriter(Protocol):
 
     def close(self) -> None: ...
 
+    def verify(self) -> None:
+        """After closing: fail unless the file is whole."""
+
 
 class Gis(Protocol):
     """Formats, rasterising and datum shifts: all that is left to GDAL and PROJ."""
 
-    def crs(self, description: object) -> Crs | None:
+    def crs(self, description: object, /) -> Crs | None:
         """The CRS that a user named; `CrsError` if there is no such CRS."""
 
     def transform(self, source: Crs, target: Crs, x: Floats, y: Floats) -> tuple[Floats, Floats]:
@@ -89,6 +99,9 @@ class Gis(Protocol):
     def open_band(self, source: object, band: int | None) -> Band: ...
 
     def zones(self, polygons: Sequence[Polygon]) -> Zones: ...
+
+    def dissolve(self, polygons: Sequence[Polygon]) -> tuple[Polygon, bool]:
+        """The valid union of the polygons, and whether any of them had to be repaired."""
 
     def create_raster(self, path: Path, grid: Grid, layout: RasterLayout, tags: Mapping[str, str]) -> RasterWriter: ...
 
@@ -103,6 +116,7 @@ class ArrayBand:
     unit: str = ""
     class_names: Mapping[int, str] = field(default_factory=dict)
     path: str | None = None
+    number: int = 1
 
     def read(self, window: Window) -> Floats:
         return np.array(self.cells[window], dtype=float)

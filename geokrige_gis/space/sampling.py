@@ -70,8 +70,8 @@ def read_cells(
         checkpoint()
         piece = slice(rows.start * down, rows.stop * down), slice(columns.start * across, columns.stop * across)
         height, width = shape_of((rows, columns))
-        parts = read_centers(gis, band, fine, piece).reshape(height, down, width, across)
-        parts = parts.swapaxes(1, 2).reshape(height, width, -1)
+        nested = read_centers(gis, band, fine, piece).reshape(height, down, width, across)
+        parts = nested.swapaxes(1, 2).reshape(height, width, -1)
         values[within((rows, columns), window)] = _majority(parts) if classes else _mean(parts)
     return values
 

@@ -32,4 +32,6 @@ def _compact(points: Floats, members: Ints, size: int, wanted: int, random: np.r
     first = blocks // 2
     cut = len(members) * first // blocks
     share = first if wanted >= blocks else int(wanted * first / blocks + random.random())
-    return _compact(points, order[:cut], size, share, random) + _compact(points, order[cut:], size, wanted - share, random)
+    return _compact(points, order[:cut], size, share, random) + _compact(
+        points, order[cut:], size, wanted - share, random
+    )

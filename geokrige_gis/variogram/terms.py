@@ -265,9 +265,7 @@ class Power(Term):
         return self.exponent / 2 * unit / squared
 
 
-TERMS: dict[str, type[Term]] = {
-    term._name: term for term in (Nugget, Spherical, Exponential, Gaussian, Matern, Power)
-}
+TERMS: dict[str, type[Term]] = {term._name: term for term in (Nugget, Spherical, Exponential, Gaussian, Matern, Power)}
 
 
 def number_text(value: float) -> str:

@@ -77,7 +77,9 @@ def _term(name: str, inside: str | None) -> Outline:
             raise OptionError(f"{name}({inside}) cannot take {key!r}. It takes, once each: {', '.join(names)}.")
         arguments[key] = _value(value, key)
     if missing := [key for key in required if key not in arguments]:
-        raise OptionError(f"{name}({inside}) lacks its {missing[0]}. Give a number, or {missing[0]}=? to have it fitted.")
+        raise OptionError(
+            f"{name}({inside}) lacks its {missing[0]}. Give a number, or {missing[0]}=? to have it fitted."
+        )
     return kind, arguments
 
 

@@ -34,7 +34,9 @@ def test_seamless_is_nearer_to_all_samples_than_the_nearest_32_and_has_no_steps(
 
 def test_seamless_without_a_nugget_runs_through_the_samples():
     points, values = field("clusters", 600)
-    beside = kriging("exponential(sill=1, range=24)", points, values, neighbors="seamless").predict(sites(points + 2e-4))
+    beside = kriging("exponential(sill=1, range=24)", points, values, neighbors="seamless").predict(
+        sites(points + 2e-4)
+    )
     whole = kriging("exponential(sill=1, range=24)", points, values).predict(sites(points + 2e-4))
     assert beside.mean == pytest.approx(whole.mean, abs=1e-3)
 
@@ -43,7 +45,9 @@ def test_seamless_without_a_nugget_runs_through_the_samples():
 def test_local_leave_one_out_is_close_to_that_of_all_samples(neighbors):
     points, values = field("uniform")
     drift = np.sin(points[:, 0] / 7)
-    whole, local = (kriging(MODEL, points, values + drift, drift, neighbors=n).leave_one_out() for n in ("all", neighbors))
+    whole, local = (
+        kriging(MODEL, points, values + drift, drift, neighbors=n).leave_one_out() for n in ("all", neighbors)
+    )
     assert rms(local.mean - whole.mean) < 0.05
     assert rms(local.mean - values - drift) == pytest.approx(rms(whole.mean - values - drift), rel=0.02)
     assert local.variance == pytest.approx(whole.variance, rel=0.3)
@@ -52,14 +56,18 @@ def test_local_leave_one_out_is_close_to_that_of_all_samples(neighbors):
 @pytest.mark.parametrize("neighbors", ["seamless", Nearest(16)])
 def test_a_flat_valley_gives_no_spikes_or_holes(neighbors):
     def height(places):
-        return 200 + 40 * np.maximum(np.abs(places[:, 0] - 50) - 30, 0) + 1e-3 * np.sin(places[:, 1]) * (places[:, 1] > 50)
+        return (
+            200 + 40 * np.maximum(np.abs(places[:, 0] - 50) - 30, 0) + 1e-3 * np.sin(places[:, 1]) * (places[:, 1] > 50)
+        )
 
     points, noise = field("uniform", 1500)
     # As in real networks, the slopes have few gauges.
     kept = (np.abs(points[:, 0] - 50) < 30) | (np.arange(1500) % 25 == 0)
     points, values = points[kept], (noise + 0.01 * height(points))[kept]
     targets = sites(mesh(80), height(mesh(80)))
-    whole, local = (kriging(MODEL, points, values, height(points), neighbors=n).predict(targets) for n in ("all", neighbors))
+    whole, local = (
+        kriging(MODEL, points, values, height(points), neighbors=n).predict(targets) for n in ("all", neighbors)
+    )
     assert np.abs(local.mean - whole.mean).max() < (0.7 if neighbors == "seamless" else 3)
     assert local.variance.max() < 3 * whole.variance.max()
 
@@ -80,7 +88,9 @@ def test_nearest_matches_a_search_by_brute_force(rule):
         if len(chosen) < rule.min_count:
             assert np.isnan(estimate.mean[0, row])
             continue
-        mean, variance, *_ = dense_kriging(exponential(0.1, 1, 40, 10, 60), points[chosen], values[chosen], targets[[row]])
+        mean, variance, *_ = dense_kriging(
+            exponential(0.1, 1, 40, 10, 60), points[chosen], values[chosen], targets[[row]]
+        )
         assert (estimate.mean[0, row], estimate.variance[row]) == pytest.approx((mean[0], variance[0]), abs=1e-9)
 
 

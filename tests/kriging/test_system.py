@@ -99,7 +99,9 @@ def test_a_surface_made_of_the_drift_is_reproduced(seed, neighbors):
         return 3 + 2 * height + 0.1 * places[:, 0] - 0.002 * places[:, 0] * places[:, 1]
 
     model = kriging(MODEL, points, surface(points, drift), drift, trend=2, neighbors=neighbors)
-    assert model.predict(sites(targets, target_drift)).mean[0] == pytest.approx(surface(targets, target_drift), abs=1e-7)
+    assert model.predict(sites(targets, target_drift)).mean[0] == pytest.approx(
+        surface(targets, target_drift), abs=1e-7
+    )
 
 
 def test_constant_and_collinear_drifts_are_named():

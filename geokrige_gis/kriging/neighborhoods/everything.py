@@ -7,16 +7,18 @@ import threading
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ...errors import OptionError
 from ...space.arrays import Ints
 from ..estimate import Estimate
 from ..system import Data, Points, Systems
-from .groups import apply_in_pieces
+from .groups import runs
 
 # The matrix, its Cholesky factor, LAPACK's copy and the operator.
 _BYTES_PER_ENTRY = 4 * 8
 _ASSUMED_MEMORY = 8e9
+_ONLY = slice(0, 1)
 
 
 class AllSamples:
@@ -39,15 +41,23 @@ class AllSamples:
 
     def predict(self, data: Data, targets: Points) -> Estimate:
         result = Estimate.empty(len(data.values), len(targets))
-        apply_in_pieces(self.systems(data), 0, targets, 0, len(targets), result)
+        systems = self.systems(data)
+        for run, sides in runs(systems, _ONLY, targets, 0, len(targets)):
+            result.put(run, systems.apply(_ONLY, sides).of_system(0))
         return result
+
+    def weights(self, data: Data, targets: Points, shares: sparse.csr_matrix) -> sparse.csr_matrix:
+        # Weights are linear in the right-hand side, so a sum of targets needs one solve.
+        systems, by_target = self.systems(data), shares.tocsc()
+        summed = sum(by_target[:, run] @ sides[0].T for run, sides in runs(systems, _ONLY, targets, 0, len(targets)))
+        return sparse.csr_matrix(systems.weights(_ONLY, np.transpose(summed)[None])[0].T)
 
     def leave_one_out(self, data: Data, samples: Ints) -> Estimate:
         return self.systems(data).leave_one_out().of_system(0).take(samples)
 
 
 def require_memory_for(count: int) -> None:
-    needed, memory = _BYTES_PER_ENTRY * count**2, _memory()
+    needed, memory = _BYTES_PER_ENTRY * count**2, machine_memory()
     if needed > 0.6 * memory:
         raise OptionError(
             f"One system of all {count:,} samples needs {needed / 1e9:,.0f} GB, and this machine has "
@@ -55,7 +65,7 @@ def require_memory_for(count: int) -> None:
         )
 
 
-def _memory() -> float:
+def machine_memory() -> float:
     try:
         return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     except (AttributeError, ValueError, OSError):

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
+from scipy import sparse
 
 from ...feedback import checkpoint
-from ...space.arrays import Ints, offsets, spans
+from ...space.arrays import Floats, Ints, offsets, spans
 from ..estimate import Estimate
 from ..system import PADDING, Data, Points, Systems
 from ..triangular import BLOCK
@@ -26,61 +28,88 @@ class Neighborhood(Protocol):
     def leave_one_out(self, data: Data, samples: Ints) -> Estimate:
         """Predict the measurements of these samples, each from the others."""
 
-
-def krige_groups(data: Data, members: Ints, counts: Ints, targets: Points) -> Estimate:
-    """Group g has the samples `members[g]`, with padding last, and the next `counts[g]` targets."""
-    result = Estimate.empty(len(data.values), len(targets))
-    starts = offsets(counts)
-    for groups, systems in factored(data, members, counts):
-        room = max(1, _APPLIED_AT_ONCE // systems.size)
-        first = 0
-        while first < len(groups):
-            checkpoint()
-            # Counts fall along the batch, so the first group sets the width for those that join it.
-            width = int(counts[groups[first]])
-            if 2 * width > room:
-                apply_in_pieces(systems, first, targets, int(starts[groups[first]]), width, result)
-                first += 1
-                continue
-            joining = groups[first : first + room // width]
-            joining = joining[counts[joining] >= 0.7 * width - 2]
-            step = np.minimum(np.arange(width), counts[joining, None] - 1)
-            rows = starts[joining, None] + step
-            result.put(rows, systems.apply(slice(first, first + len(joining)), targets.take(rows)))
-            first += len(joining)
-    return result
+    def weights(self, data: Data, targets: Points, shares: sparse.csr_matrix) -> sparse.csr_matrix:
+        """Each sample's weight (a column each) in the sums of targets that `shares` (sum, target) describes."""
 
 
-def apply_in_pieces(systems: Systems, system: int, targets: Points, start: int, count: int, result: Estimate) -> None:
-    """Krige a run of targets in one system."""
+@dataclass(frozen=True, eq=False)
+class Groups:
+    """Group g has the samples `members[g]`, with padding last, and the next `counts[g]` of `targets`."""
+
+    members: Ints
+    counts: Ints
+    targets: Ints
+
+    def krige(self, data: Data, targets: Points) -> Estimate:
+        """An estimate for each entry of `self.targets`."""
+        result = Estimate.empty(len(data.values), len(self.targets))
+        for systems, which, _, entries, sides in self._batches(data, targets):
+            estimate = systems.apply(which, sides)
+            result.put(entries, estimate.of_system(0) if isinstance(entries, slice) else estimate)
+        return result
+
+    def leave_out(self, data: Data, samples: Ints) -> Estimate:
+        """As `krige`, where the targets are these samples, each a member that is left out of its group."""
+        result = Estimate.empty(len(data.values), len(self.targets))
+        starts = offsets(self.counts)
+        for groups, systems in self._factored(data):
+            entries = spans(starts[groups], self.counts[groups])
+            system = np.repeat(np.arange(len(groups)), self.counts[groups])
+            place = (self.members[groups[system]] == samples[self.targets[entries], None]).argmax(axis=1)
+            result.put(entries, Estimate(*(part[..., system, place] for part in systems.leave_one_out().parts)))
+        return result
+
+    def weights(self, data: Data, targets: Points, blend: Floats | None = None) -> sparse.csr_matrix:
+        """A row of the samples' weights for each target, its entries summed with the factors in `blend`."""
+        width = self.members.shape[1] + BLOCK
+        values, columns = np.zeros((len(self.targets), width)), np.zeros((len(self.targets), width), np.int64)
+        for systems, which, groups, entries, sides in self._batches(data, targets):
+            members = self.members[groups, None, : systems.size]
+            found = systems.weights(which, sides).swapaxes(1, 2)[:, :, : members.shape[2]] * (members != PADDING)
+            values[entries, : members.shape[2]], columns[entries, : members.shape[2]] = found, np.maximum(members, 0)
+        values *= 1 if blend is None else blend[:, None]
+        rows, kept = np.broadcast_to(self.targets[:, None], values.shape), values != 0
+        return sparse.csr_matrix((values[kept], (rows[kept], columns[kept])), (len(targets), len(data.error)))
+
+    def _batches(self, data: Data, targets: Points) -> Iterator[tuple[Systems, slice, Ints, Ints | slice, Floats]]:
+        """Systems, which of them, their groups, the entries that they serve, and the right-hand sides."""
+        counts, starts = self.counts, offsets(self.counts)
+        targets = targets.take(self.targets)
+        for groups, systems in self._factored(data):
+            room = max(1, _APPLIED_AT_ONCE // systems.size)
+            first = 0
+            while first < len(groups):
+                # Counts fall along the batch, so the first group sets the width for those that join it.
+                width = int(counts[groups[first]])
+                joining = groups[first : first + max(1, room // width)]
+                joining = joining[counts[joining] >= 0.7 * width - 2]
+                which = slice(first, first + len(joining))
+                if len(joining) == 1:
+                    for run, sides in runs(systems, which, targets, int(starts[joining[0]]), width):
+                        yield systems, which, joining, run, sides
+                else:
+                    checkpoint()
+                    entries = starts[joining, None] + np.minimum(np.arange(width), counts[joining, None] - 1)
+                    yield systems, which, joining, entries, systems.sides(which, targets.take(entries))
+                first += len(joining)
+
+    def _factored(self, data: Data) -> Iterator[tuple[Ints, Systems]]:
+        """Batches of groups of one padded size, the busiest first, with their systems."""
+        sizes = -(-(self.members != PADDING).sum(axis=1) // BLOCK) * BLOCK
+        members = np.pad(self.members, ((0, 0), (0, -self.members.shape[1] % BLOCK)), constant_values=PADDING)
+        for size in np.unique(sizes[sizes > 0]):
+            groups = np.flatnonzero(sizes == size)
+            groups = groups[np.argsort(-self.counts[groups], kind="stable")]
+            for batch in np.array_split(groups, min(len(groups), -(-len(groups) * size**2 // _FACTORED_AT_ONCE))):
+                checkpoint()
+                yield batch, Systems(data, members[batch, :size])
+
+
+def runs(systems: Systems, which: slice, targets: Points, start: int, count: int) -> Iterator[tuple[slice, Floats]]:
+    """A run of targets of one system, in pieces, with their right-hand sides."""
     pieces = -(-count // max(256, _APPLIED_AT_ONCE // systems.size))
     for piece in range(pieces):
         checkpoint()
-        rows = slice(start + count * piece // pieces, start + count * (piece + 1) // pieces)
-        part = targets.take(rows)
-        batch = Points(part.coordinates[:, None], part.exact[:, None], part.loose[:, None])
-        result.put(rows, systems.apply(slice(system, system + 1), batch).of_system(0))
-
-
-def leave_out_of_groups(data: Data, members: Ints, counts: Ints, samples: Ints) -> Estimate:
-    """As `krige_groups`, where each target is a member that is left out of its group."""
-    result = Estimate.empty(len(data.values), len(samples))
-    starts = offsets(counts)
-    for groups, systems in factored(data, members, counts):
-        rows = spans(starts[groups], counts[groups])
-        system = np.repeat(np.arange(len(groups)), counts[groups])
-        place = (members[groups[system]] == samples[rows, None]).argmax(axis=1)
-        result.put(rows, Estimate(*(part[..., system, place] for part in systems.leave_one_out().parts)))
-    return result
-
-
-def factored(data: Data, members: Ints, counts: Ints) -> Iterator[tuple[Ints, Systems]]:
-    """Batches of groups of one padded size, the busiest first, with their systems."""
-    sizes = -(-(members != PADDING).sum(axis=1) // BLOCK) * BLOCK
-    members = np.pad(members, ((0, 0), (0, -members.shape[1] % BLOCK)), constant_values=PADDING)
-    for size in np.unique(sizes[sizes > 0]):
-        groups = np.flatnonzero(sizes == size)
-        groups = groups[np.argsort(-counts[groups], kind="stable")]
-        for batch in np.array_split(groups, min(len(groups), -(-len(groups) * size**2 // _FACTORED_AT_ONCE))):
-            checkpoint()
-            yield batch, Systems(data, members[batch, :size])
+        run = slice(start + count * piece // pieces, start + count * (piece + 1) // pieces)
+        batch = Points(targets.coordinates[:, None, run], targets.exact[:, None, run], targets.loose[:, None, run])
+        yield run, systems.sides(which, batch)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy import sparse
 
 from ...space.arrays import Floats, Ints
 from ..estimate import Estimate
 from ..system import Data, Points
-from .groups import krige_groups
+from .groups import Groups
 from .rule import Nearest
 from .search import Search
 
@@ -27,13 +28,17 @@ class NearestSamples:
         estimate.variance[:] += data.error[samples]
         return estimate
 
+    def weights(self, data: Data, targets: Points, shares: sparse.csr_matrix) -> sparse.csr_matrix:
+        return shares @ self._groups(targets, None).weights(data, targets)
+
     def _krige(self, data: Data, targets: Points, excluded: Ints | None) -> Estimate:
         result = Estimate.empty(len(data.values), len(targets))
         for start in range(0, len(targets), self._step):
             rows = slice(start, start + self._step)
-            part = targets.take(rows)
-            members, group = self._search.groups(part.coordinates, None if excluded is None else excluded[rows])
-            order = np.argsort(group)
-            counts = np.bincount(group, minlength=len(members))
-            result.put(start + order, krige_groups(data, members, counts, part.take(order)))
+            groups = self._groups(targets.take(rows), None if excluded is None else excluded[rows])
+            result.put(start + groups.targets, groups.krige(data, targets.take(rows)))
         return result
+
+    def _groups(self, targets: Points, excluded: Ints | None) -> Groups:
+        members, group = self._search.groups(targets.coordinates, excluded)
+        return Groups(members, np.bincount(group, minlength=len(members)), np.argsort(group))

@@ -54,10 +54,8 @@ class Patches:
         (column, left, right), (strip, bottom, top) = ranks
         width = int(right.max()) + 1
         keys = strip * width + column
-        if keys.max() < 2**16:
-            order = np.argsort(keys.astype(np.uint16), kind="stable")
-        else:
-            order = np.argsort(keys)
+        # Short keys get a radix sort.
+        order = np.argsort(keys.astype(np.uint16), kind="stable") if keys.max() < 2**16 else np.argsort(keys)
         keys = keys[order]
         strips = spans(bottom, top - bottom) * width
         first = np.searchsorted(keys, strips + np.repeat(left, top - bottom))

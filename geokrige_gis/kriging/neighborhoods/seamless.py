@@ -5,13 +5,14 @@ from __future__ import annotations
 from itertools import product
 
 import numpy as np
+from scipy import sparse
 from scipy.spatial import cKDTree
 
 from ...feedback import checkpoint
-from ...space.arrays import Floats, Ints, distinct_rows, spans
+from ...space.arrays import Array, Floats, Ints, distinct_rows, spans
 from ..estimate import Estimate
 from ..system import PADDING, Data, Points
-from .groups import krige_groups, leave_out_of_groups
+from .groups import Groups
 from .patches import Patches
 
 # Samples taken about each corner, edge midpoint and centre of a patch, by the number of axes.
@@ -32,20 +33,29 @@ class Seamless:
         self._patches = Patches(points)
 
     def predict(self, data: Data, targets: Points) -> Estimate:
-        patches, counts, inside, weights = self._patches.covering(self._reduced(targets.coordinates))
-        parts = krige_groups(data, self.members(patches), counts, targets.take(inside))
-        return _blended(parts, inside, weights, len(targets))
+        groups, blend = self._groups(targets.coordinates)
+        return _blended(groups.krige(data, targets), groups.targets, blend, len(targets))
 
     def leave_one_out(self, data: Data, samples: Ints) -> Estimate:
-        patches, counts, inside, weights = self._patches.covering(self._reduced(data.points.coordinates[:, samples]))
-        parts = leave_out_of_groups(data, self.members(patches), counts, samples[inside])
-        return _blended(parts, inside, weights, len(samples))
+        groups, blend = self._groups(data.points.coordinates[:, samples])
+        return _blended(groups.leave_out(data, samples), groups.targets, blend, len(samples))
 
-    def members(self, patches: Ints) -> Ints:
+    def weights(self, data: Data, targets: Points, shares: sparse.csr_matrix) -> sparse.csr_matrix:
+        groups, blend = self._groups(targets.coordinates)
+        return shares @ groups.weights(data, targets, blend)
+
+    def _groups(self, coordinates: Floats) -> tuple[Groups, Floats]:
+        """The patches with their targets, and the share of each patch in each of its targets."""
+        patches, counts, inside, weights = self._patches.covering(self._reduced(coordinates))
+        return Groups(self._members(patches), counts, inside), weights / np.bincount(inside, weights)[inside]
+
+    def _members(self, patches: Ints) -> Ints:
         """The samples of each patch, padded."""
         found = [self._candidates(part) for part in np.array_split(patches, -(-len(patches) // _PATCHES_AT_ONCE))]
         width = max(part.shape[1] for part in found)
-        return np.vstack([np.pad(part, ((0, 0), (0, width - part.shape[1])), constant_values=PADDING) for part in found])
+        return np.vstack(
+            [np.pad(part, ((0, 0), (0, width - part.shape[1])), constant_values=PADDING) for part in found]
+        )
 
     def _candidates(self, patches: Ints) -> Ints:
         checkpoint()
@@ -63,7 +73,9 @@ class Seamless:
         counts = self._patches.counts[patches]
         absent = self._tree.n
         own = np.full((len(patches), counts.max()), absent)
-        own[np.arange(own.shape[1]) < counts[:, None]] = self._patches.samples[spans(self._patches.starts[patches], counts)]
+        own[np.arange(own.shape[1]) < counts[:, None]] = self._patches.samples[
+            spans(self._patches.starts[patches], counts)
+        ]
         members = np.sort(np.hstack([own, near.reshape(len(patches), -1), far]).astype(np.int32), axis=1)
         members[:, 1:][members[:, 1:] == members[:, :-1]] = absent
         members.sort(axis=1)
@@ -91,10 +103,9 @@ def _directions(dimensions: int) -> Floats:
 
 def _blended(parts: Estimate, targets: Ints, weights: Floats, count: int) -> Estimate:
     """The weighted mean of the patches' answers. That of the variances is an upper bound of the true one."""
-    share = 1 / np.bincount(targets, weights, count)
 
-    def blend(values: Floats) -> Floats:
-        return np.bincount(targets, values * weights, count) * share
+    def blend(values: Floats) -> Array:
+        return np.bincount(targets, values * weights, count)
 
     mean = np.stack([blend(column) for column in parts.mean])
     return Estimate(mean, blend(parts.variance), blend(parts.lagrange), np.zeros(count))

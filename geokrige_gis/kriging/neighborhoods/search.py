@@ -36,7 +36,8 @@ class Search:
     def groups(self, coordinates: Floats, excluded: Ints | None) -> tuple[Ints, Ints]:
         """The distinct sets of neighbours, padded, and the set of each target."""
         targets = self._reduced(coordinates)
-        sets, which = np.empty((0, self._count), np.int64), np.full(len(targets), -1)
+        sets: Ints = np.empty((0, self._count), np.int64)
+        which = np.full(len(targets), -1)
         plain = self._rule.sectors == 1 and self._rule.radius is None and excluded is None
         if plain and len(targets) > 8 * _BUNCH and self._count <= 48 and self._tree.n >= 64:
             sets = self._in_bunches(targets, which)
@@ -44,7 +45,9 @@ class Search:
         which[rest] = len(sets) + np.arange(len(rest))
         sets = np.vstack([sets, self._one_by_one(targets[rest], None if excluded is None else self._rank[excluded])])
         # Two sums of random 63-bit numbers tell sets apart, whatever the order of their members.
-        first, kind = distinct_rows(np.column_stack([np.take(column, sets).sum(axis=1) for column in self._signatures.T]))
+        first, kind = distinct_rows(
+            np.column_stack([np.take(column, sets).sum(axis=1) for column in self._signatures.T])
+        )
         distinct = np.sort(sets[first], axis=1)
         return np.append(self._order, PADDING)[distinct], kind[which]
 
@@ -104,7 +107,9 @@ class Search:
         """Choose among the nearest `wide`, and say whether looking farther could change nothing."""
         rule, absent = self._rule, self._tree.n
         limit = np.inf if rule.radius is None else rule.radius * (1 + _TIE)
-        distance, index = (part.reshape(-1, wide) for part in self._tree.query(targets, wide, distance_upper_bound=limit))
+        distance, index = (
+            part.reshape(-1, wide) for part in self._tree.query(targets, wide, distance_upper_bound=limit)
+        )
         level = np.zeros(index.shape, np.int64)
         level[:, 1:] = np.cumsum(distance[:, 1:] > distance[:, :-1] * (1 + _TIE), axis=1)
         index = np.sort(level * (absent + 1) + index, axis=1) % (absent + 1)

@@ -1,0 +1,30 @@
+# make demo and make test work on a fresh machine: each sets up .venv first.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint plugin
+
+demo: .venv/runtime
+	$(BIN)/geokrige map sample_gis/gauges.gpkg rain_mm --drift sample_gis/elevation.tif \
+		--like sample_gis/model_grid.tif --exceed 80 -o demo --overwrite
+
+test: .venv/development
+	$(BIN)/pytest -q -n 2
+
+lint: .venv/development
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+plugin: .venv/runtime
+	$(BIN)/python qgis_plugin/build.py dist/geokrige.zip
+
+.venv/runtime: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/development: .venv/runtime
+	$(BIN)/pip install --quiet --editable ".[test,lint]"
+	touch $@

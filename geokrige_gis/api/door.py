@@ -1,0 +1,90 @@
+"""What all public functions share: declared keywords, notices as warnings, and a progress bar."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import sys
+import textwrap
+import warnings
+from collections.abc import Callable
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from tqdm import tqdm
+
+from ..errors import GeoKrigeWarning
+from ..feedback import Feedback, Notice, is_heard, listening
+from ..io.gis import PythonGis
+from ..space.protocols import Gis
+from ..workflow.declaration import Options, reject_unknown
+
+GIS: Gis = PythonGis()
+_PACKAGE = str(Path(__file__).parent.parent)
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+class PythonFeedback(Feedback):
+    """The bar shows on a terminal, once the work has taken a second."""
+
+    def __init__(self) -> None:
+        self._bar: Any = None
+
+    def notice(self, notice: Notice) -> None:
+        level, frame = 1, sys._getframe()
+        while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+            level, frame = level + 1, frame.f_back
+        warnings.warn(GeoKrigeWarning(notice.message, notice.code, notice.count), stacklevel=level)
+
+    def progress(self, done: int, total: int) -> None:
+        if self._bar is None:
+            self._bar = tqdm(total=total, unit="tile", delay=1, leave=False, disable=None if sys.stderr else True)
+        self._bar.update(done - self._bar.n)
+        if done == total:
+            self.close()
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+            self._bar = None
+
+
+def public(*groups: type[Options]) -> Callable[[_Function], _Function]:
+    """Give a function the groups' options as its keywords, in its signature and its docstring."""
+
+    def decorate(function: _Function) -> _Function:
+        signature = inspect.signature(function)
+        own = [one for one in signature.parameters.values() if one.kind is not one.VAR_KEYWORD]
+
+        @functools.wraps(function)
+        def heard(*arguments: Any, **keywords: Any) -> Any:
+            if groups:
+                reject_unknown(keywords.keys() - {one.name for one in own}, *groups)
+            feedback = PythonFeedback()
+            try:
+                with nullcontext() if is_heard() else listening(feedback):
+                    return function(*arguments, **keywords)
+            finally:
+                feedback.close()
+
+        declared = {name: option for group in groups for name, option in group.declared().items()}
+        extra = [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=False if option.kind == "flag" else None)
+            for name, option in declared.items()
+        ]
+        heard.__signature__ = signature.replace(parameters=[*own, *extra])  # type: ignore[attr-defined]
+        lines = [
+            textwrap.fill(f"{name}: {one.help}", 116, initial_indent=" " * 4, subsequent_indent=" " * 8)
+            for name, one in declared.items()
+        ]
+        heard.__doc__ = "\n".join([inspect.getdoc(function) or "", *(["", "Keyword Args:", *lines] if lines else [])])
+        return cast(_Function, heard)
+
+    return decorate
+
+
+def axes_or_new(axes: Any) -> Any:
+    import matplotlib.pyplot as plt
+
+    return plt.subplots(layout="constrained")[1] if axes is None else axes

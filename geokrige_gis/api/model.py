@@ -1,0 +1,150 @@
+"""Fit a model, and use it."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import xarray as xr
+
+from ..feedback import notify
+from ..io.labeled import dataset_of
+from ..io.rasters import bounded_cache
+from ..io.vectors import read_rows
+from ..report import plots
+from ..report.map_report import model_lags, render
+from ..variogram.model import Variogram
+from ..workflow import model as workflow
+from ..workflow.inputs.places import layer_source, read_places
+from ..workflow.maps.tiles import MapJob, in_memory, on_threads
+from ..workflow.maps.writing import folder_paths, write_map
+from ..workflow.options import FitOptions, MapOptions, ProductOptions, ReadOptions, ValidationOptions
+from ..workflow.products import Products
+from ..workflow.saving import load_model, save_model
+from ..workflow.summary import model_summary, notices_json, raster_tags
+from ..workflow.targets import predict_places
+from ..workflow.validation import validate
+from .cluster import lazy_layers, on_cluster
+from .door import GIS, axes_or_new, public
+from .validation import Validation
+
+
+class Model:
+    """A fitted kriging model, from `fit` or `load`. It does not change, and predicts anywhere."""
+
+    __slots__ = ("_fitted",)
+
+    def __init__(self, fitted: workflow.FittedModel) -> None:
+        self._fitted = fitted
+
+    def __repr__(self) -> str:
+        survey = self._fitted.survey
+        return f"<Model of {survey.field}: {self.method}, {len(survey.samples):,} samples, {self.variogram}>"
+
+    @property
+    def method(self) -> str:
+        """The method that was given or chosen."""
+        return self._fitted.recipe.method
+
+    @property
+    def variogram(self) -> Variogram:
+        """The variogram that is used. Its text can be passed to `fit` again."""
+        return self._fitted.predictor.kriging.variogram
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """What was done to the data in fitting, and what limits the model."""
+        return tuple(notice.message for notice in self._fitted.notices)
+
+    def summary(self) -> dict[str, Any]:
+        """The model in plain values, as in `summary.json`, with the drift's coefficients."""
+        return {**model_summary(self._fitted), "notices": notices_json(self._fitted.notices)}
+
+    @public(ValidationOptions)
+    def cross_validate(self, **options: Any) -> Validation:
+        """Score the model on samples that it has not seen. The variogram is not fitted again."""
+        return Validation(validate(self._fitted, ValidationOptions.of(options)), self._fitted.survey.field)
+
+    @public(ProductOptions, ReadOptions)
+    def predict(self, at: Any, **options: Any) -> gpd.GeoDataFrame:
+        """The rows of `at` (a path or a data frame), with `prediction`, `variance` and columns such as `exceed_20`."""
+        reading = ReadOptions.of(options)
+        products = Products.of(self._fitted, ProductOptions.of(options))
+        layer, frame = read_rows(*layer_source(at, reading.layer))
+        places = read_places(GIS, layer, reading)
+        columns = predict_places(products, places)
+        if replaced := [name for name in columns if name in frame.columns]:
+            notify("columns-replaced", f"Replaced these columns of {layer.name}: {', '.join(replaced)}.", len(replaced))
+        crs = places.crs or self._fitted.survey.frame.crs
+        if layer.geometry == "none":
+            geometry = np.full(layer.size, None, object)
+            geometry[places.rows] = gpd.points_from_xy(places.x, places.y)
+            frame = gpd.GeoDataFrame(frame.copy(), geometry=list(geometry))
+        if crs and crs != layer.crs:
+            frame = frame.set_crs(crs.definition, allow_override=True)
+        return frame.assign(**columns)
+
+    @public(MapOptions)
+    def grid(self, *, chunks: int | tuple[int, int] | dict[str, int] | None = None, **options: Any) -> xr.Dataset:
+        """The maps as a Dataset: `prediction`, `variance`, and where asked for, `exceedance` and `quantiles`.
+
+        With `chunks` (cells a side) it is lazy, and Dask computes it.
+        """
+        job = MapJob.of(self._fitted, MapOptions.of(options))
+        with bounded_cache():
+            layers = in_memory(job) if chunks is None else lazy_layers(job, chunks)
+        axes = job.products.band_axes
+        variables = {
+            name: ((axes[name][0],), cells) if name in axes else ((), cells[0]) for name, cells in layers.items()
+        }
+        dataset = dataset_of(
+            job.layout.grid, variables, {dimension: list(values) for dimension, values in axes.values()}
+        )
+        return dataset.assign_attrs({name.lower(): value for name, value in raster_tags(self._fitted).items()})
+
+    @public(MapOptions)
+    def write(
+        self, folder: str | os.PathLike[str], *, overwrite: bool = False, scheduler: Any = None, **options: Any
+    ) -> dict[str, Any]:
+        """Write the GeoTIFFs tile by tile, with `summary.json` and `report.html`, and return the summary.
+
+        The files appear together, when all are complete. `scheduler` is the address or client of a Dask cluster.
+        """
+        mapping = MapOptions.of(options)
+        runner = on_threads if scheduler is None else on_cluster(scheduler, mapping)
+        with bounded_cache():
+            return write_map(
+                self._fitted, mapping, folder_paths(Path(folder)), render, overwrite=overwrite, runner=runner
+            ).summary
+
+    @public()
+    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Store the samples and the model for `load`. Raster files stay where they are, and are referred to."""
+        save_model(self._fitted, Path(path), overwrite)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the variogram over its experimental points, and return the matplotlib axes."""
+        ax, survey = axes_or_new(ax), self._fitted.survey
+        plots.variogram(ax, model_lags(self._fitted), self.variogram, survey.frame.unit, survey.field)
+        return ax
+
+
+@public(FitOptions)
+def fit(points: Any, field: str, **options: Any) -> Model:
+    """Fit a kriging model to a field of a point layer, given as a path or a (Geo)DataFrame.
+
+    >>> import geokrige_gis as gk
+    >>> gk.fit("sample_gis/gauges.gpkg", "rain_mm", drift=["sample_gis/elevation.tif"]).method
+    'external-drift'
+    """
+    with bounded_cache():
+        return Model(workflow.fit(GIS, points, field, FitOptions.of(options)))
+
+
+@public()
+def load(path: str | os.PathLike[str]) -> Model:
+    """Open a model that `Model.save` stored."""
+    return Model(load_model(GIS, Path(path)))

@@ -1,0 +1,56 @@
+"""The result of `Model.cross_validate`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import geopandas as gpd
+
+from ..report import plots
+from ..space.arrays import Array, Floats
+from ..space.crs import Crs
+from ..workflow import validation as workflow
+from .door import axes_or_new
+
+
+class Validation:
+    """Scores on held-out samples, in the data's units unless said otherwise.
+
+    Attributes:
+        rmse: The root mean squared error.
+        mae: The mean absolute error.
+        bias: The mean of predicted minus observed.
+        mean_squared_z: The mean squared error in standard deviations: 1 if the variances are right.
+        crps: The continuous ranked probability score.
+        coverage50, coverage90: The share of samples inside the central 50% and 90% intervals.
+        gain_over_mean, gain_over_idw: One minus the RMSE over that of the mean, and of inverse distance weighting.
+        table: A point layer with id, observed, prediction, variance, residual (observed minus predicted), z and suspect.
+    """
+
+    def __init__(self, result: workflow.Validation, field: str) -> None:
+        self._result, self._field = result, field
+        scores = result.scores
+        self.rmse, self.mae, self.bias = scores["rmse"], scores["mae"], scores["bias"]
+        self.mean_squared_z, self.crps = scores["mean_squared_z"], scores["crps"]
+        self.coverage50, self.coverage90 = scores["coverage50"], scores["coverage90"]
+        self.gain_over_mean, self.gain_over_idw = scores["gain_over_mean"], scores["gain_over_idw"]
+        self.table = point_layer(result.table, result.positions, result.crs).rename(columns={"label": "id"})
+
+    def __repr__(self) -> str:
+        scores = ", ".join(f"{name}={value:.4g}" for name, value in self._result.scores.items())
+        return f"<Validation, {self._result.scheme}, {len(self.table):,} samples: {scores}>"
+
+    def summary(self) -> dict[str, Any]:
+        """The scores as a dictionary, with the scheme and the number of samples and of suspects."""
+        return self._result.to_json()
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw measured against predicted values, and return the matplotlib axes."""
+        ax = axes_or_new(ax)
+        plots.agreement(ax, self._result, self._field)
+        return ax
+
+
+def point_layer(columns: Mapping[str, Array], positions: Floats, crs: Crs | None) -> gpd.GeoDataFrame:
+    return gpd.GeoDataFrame(dict(columns), geometry=gpd.points_from_xy(*positions.T), crs=crs and crs.definition)

@@ -1,0 +1,104 @@
+"""Experimental variograms."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..errors import OptionError
+from ..report import plots
+from ..variogram import experimental
+from ..variogram.model import Variogram
+from ..workflow.exploration import Exploration, explore
+from ..workflow.options import VariogramOptions
+from .door import GIS, axes_or_new, public
+
+
+class ExperimentalVariogram:
+    """How samples differ with distance.
+
+    Attributes:
+        table: A row per lag with pairs: azimuth (with directions), lower, upper, pairs, distance and semivariance.
+    """
+
+    def __init__(self, result: Exploration) -> None:
+        self._result = result
+        parts = [
+            pd.DataFrame(
+                {
+                    **({"azimuth": lags.direction.azimuth} if lags.direction else {}),
+                    "lower": lags.edges[:-1],
+                    "upper": lags.edges[1:],
+                    "pairs": lags.pairs,
+                    "distance": lags.distance,
+                    "semivariance": lags.semivariance,
+                }
+            )[lags.pairs > 0]
+            for lags in result.lags
+        ]
+        self.table = pd.concat(parts, ignore_index=True)
+
+    def __repr__(self) -> str:
+        return f"Experimental variogram ({self._result.estimator}) of {self._result.title}\n{self.table.to_string(index=False)}"
+
+    @public()
+    def cloud(self) -> pd.DataFrame:
+        """A row per pair within the lags and directions: the ids `first` and `second`, distance, azimuth, semivariance."""
+        samples, values, lags = self._result.survey.samples, self._result.values, self._result.lags
+        first, second, distance = experimental.cloud(samples.coordinates, lags[0].edges)
+        east, north = (samples.coordinates[second] - samples.coordinates[first]).T[:2]
+        kept = np.any([one.direction.holds(east, north) if one.direction else distance > 0 for one in lags], axis=0)
+        columns = {
+            "first": samples.labels[first],
+            "second": samples.labels[second],
+            "distance": distance,
+            "azimuth": np.degrees(np.arctan2(east, north)) % 180 if samples.coordinates.shape[1] == 2 else np.nan,
+            "semivariance": (values[first] - values[second]) ** 2 / 2,
+        }
+        return pd.DataFrame(columns)[kept].reset_index(drop=True)
+
+    @public()
+    def map(self) -> xr.Dataset:
+        """The variogram map: `semivariance` and `pairs` by the separation to the `north` and the `east`."""
+        result = self._result
+        if result.survey.frame.kind == "chord":
+            raise OptionError("The samples lie over 3,500 km from their centre, where no azimuth is the same for all.")
+        centers, values, pairs = experimental.surface(
+            result.survey.samples.coordinates, result.values, result.lags[0].edges[-1]
+        )
+        dimensions = ("north", "east")
+        return xr.Dataset(
+            {"semivariance": (dimensions, values), "pairs": (dimensions, pairs)}, dict.fromkeys(dimensions, centers)
+        )
+
+    @public()
+    def plot(self, kind: str = "lags", *, variogram: Variogram | str | None = None, ax: Any = None) -> Any:
+        """Draw the `lags`, with a model over them if one is given; the `cloud`; or the `map`. Returns the axes."""
+        if kind not in ("lags", "cloud", "map"):
+            raise OptionError(f"The kind of plot is lags, cloud or map, not {kind!r}.")
+        ax, unit, title = axes_or_new(ax), self._result.survey.frame.unit, self._result.title
+        if kind == "lags":
+            plots.variogram(
+                ax, self._result.lags, None if variogram is None else Variogram.parse(str(variogram)), unit, title
+            )
+        elif kind == "cloud":
+            pairs = self.cloud()
+            plots.cloud(ax, pairs["distance"].to_numpy(), pairs["semivariance"].to_numpy(), unit, title)
+        else:
+            surface = self.map()
+            plots.surface(ax, surface["east"].to_numpy(), surface["semivariance"].to_numpy(), unit, title)
+        return ax
+
+
+@public(VariogramOptions)
+def experimental_variogram(points: Any, field: str, **options: Any) -> ExperimentalVariogram:
+    """The experimental variogram of a field, or with `drift` or `trend`, of its residuals.
+
+    >>> import geokrige_gis as gk
+    >>> len(gk.experimental_variogram("sample_gis/wells.gpkg", "nitrate", lags=12).table)
+    12
+    """
+    return ExperimentalVariogram(explore(GIS, points, field, VariogramOptions.of(options)))

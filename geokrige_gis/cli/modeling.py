@@ -1,0 +1,134 @@
+"""The commands that fit or load a model: map, predict and validate."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..errors import OptionError
+from ..feedback import listener
+from ..workflow.options import FitOptions, MapOptions, ProductOptions, ValidationOptions
+from .flags import as_json, flags, overwrite, report, running, share
+
+if TYPE_CHECKING:
+    from ..api.model import Model
+
+
+def _with_model(command: Callable[..., Any]) -> Callable[..., Any]:
+    for decorate in (
+        as_json,
+        overwrite,
+        click.option("--save-model", metavar="FILE", help="Also store the fitted model."),
+        click.option("--model", metavar="FILE", help="A stored model, in place of POINTS and FIELD."),
+        flags(FitOptions),
+        click.argument("field", required=False),
+        click.argument("points", required=False),
+    ):
+        command = decorate(command)
+    return command
+
+
+def _model(keywords: dict[str, Any]) -> Model:
+    from ..api.model import fit, load
+    from ..workflow.staging import require_free
+
+    fitting = share(keywords, FitOptions)
+    if keywords["save_model"]:
+        require_free([Path(keywords["save_model"])], keywords["overwrite"])
+    if keywords["model"]:
+        if keywords["points"] or fitting:
+            ignored = "POINTS and FIELD" if keywords["points"] else f"`{next(iter(fitting))}`"
+            raise OptionError(
+                f"A stored `model` is already fitted, so {ignored} would be ignored. Give one or the other."
+            )
+        model = load(keywords["model"])
+        for notice in model._fitted.notices:
+            listener().notice(notice)
+    elif keywords["field"] is None:
+        raise OptionError("Give POINTS and FIELD, such as gauges.gpkg rain_mm, or a stored `model`.")
+    else:
+        model = fit(keywords["points"], keywords["field"], **fitting)
+    if keywords["save_model"]:
+        model.save(keywords["save_model"], overwrite=keywords["overwrite"])
+    return model
+
+
+def _described(summary: dict[str, Any]) -> list[str]:
+    return [
+        f"Method:     {summary['method']}, {summary['samples']:,} samples, neighbors: {summary['neighbors']}",
+        f"Variogram:  {summary['variogram']}",
+    ]
+
+
+@click.command("map")
+@click.option("-o", "--output", required=True, metavar="FOLDER", help="Where to write the rasters and the report.")
+@flags(MapOptions)
+@_with_model
+@click.option("--scheduler", metavar="ADDRESS", help="Compute the tiles on this Dask cluster.")
+def map_command(output: str, scheduler: str | None, **keywords: Any) -> None:
+    """Krige FIELD of POINTS into GeoTIFFs, with a report."""
+    with running() as notices:
+        from ..workflow.maps.writing import folder_paths
+        from ..workflow.staging import require_free
+
+        mapping = share(keywords, MapOptions)
+        MapOptions.of(mapping)
+        require_free(folder_paths(Path(output)).values(), keywords["overwrite"])
+        summary = _model(keywords).write(output, overwrite=keywords["overwrite"], scheduler=scheduler, **mapping)
+    lines = _described(summary)
+    if scores := summary["validation"]:
+        lines.append(
+            f"Validation: RMSE {scores['rmse']:.4g}; the 90% intervals hold {scores['coverage90']:.0%} of the samples"
+        )
+    lines.append(f"Wrote {', '.join(summary['files'].values())} to {output}")
+    report(summary, lines, notices, keywords["as_json"])
+
+
+@click.command()
+@click.option("--at", required=True, metavar="LAYER", help="The points to predict at.")
+@click.option("-o", "--output", required=True, metavar="FILE", help="A GeoPackage, shapefile, GeoJSON or CSV file.")
+@flags(ProductOptions)
+@_with_model
+def predict(at: str, output: str, **keywords: Any) -> None:
+    """Krige FIELD of POINTS at the features of another layer."""
+    with running() as notices:
+        from ..io.layer_output import require_writable, write_layer
+        from ..workflow.inputs.sources import split_text
+
+        require_writable(Path(output), keywords["overwrite"])
+        model = _model(keywords)
+        frame = model.predict(at, **share(keywords, ProductOptions))
+        inputs = [split_text(at)[0], *model._fitted.survey.input_paths]
+        write_layer(frame, Path(output), overwrite=keywords["overwrite"], inputs=inputs)
+        summary = {**model.summary(), "targets": len(frame), "files": {"predictions": Path(output).name}}
+    report(summary, [*_described(summary), f"Wrote {len(frame):,} rows to {output}"], notices, keywords["as_json"])
+
+
+@click.command()
+@click.option("-o", "--output", metavar="FILE", help="Write each sample's error as a point layer.")
+@flags(ValidationOptions)
+@_with_model
+def validate(output: str | None, **keywords: Any) -> None:
+    """Score the model on samples that it has not seen."""
+    with running() as notices:
+        from ..io.layer_output import require_writable, write_layer
+        from ..workflow.inputs.sources import split_text
+
+        if output:
+            require_writable(Path(output), keywords["overwrite"])
+        model = _model(keywords)
+        validation = model.cross_validate(**share(keywords, ValidationOptions))
+        if output:
+            inputs = [split_text(keywords["test"] or "")[0], *model._fitted.survey.input_paths]
+            write_layer(validation.table, Path(output), overwrite=keywords["overwrite"], inputs=inputs)
+        described, scores = model.summary(), validation.summary()
+    lines = [
+        f"{name:<16}{value:.6g}" if isinstance(value, float) else f"{name:<16}{value}" for name, value in scores.items()
+    ]
+    report({**described, **scores}, [*_described(described), "", *lines], notices, keywords["as_json"])
+
+
+COMMANDS = (map_command, predict, validate)

@@ -1,0 +1,45 @@
+"""CRSs and transformations, by pyproj."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pyproj
+from pyproj.exceptions import CRSError, ProjError
+
+from ..errors import CrsError
+from ..space.arrays import Floats
+from ..space.crs import Crs
+
+
+def crs_of(description: Any) -> Crs | None:
+    """From anything that pyproj takes. An undefined or engineering CRS is none."""
+    if description is None or isinstance(description, Crs):
+        return description
+    try:
+        crs = pyproj.CRS.from_user_input(description)
+    except CRSError:
+        raise CrsError(f"There is no CRS {str(description)[:80]!r}. Give a code such as EPSG:4326, or WKT.") from None
+    plane = crs.sub_crs_list[0] if crs.is_compound else crs
+    if not (plane.is_geographic or plane.is_projected) or plane.name.lower().startswith("undefined"):
+        return None
+    unit = plane.axis_info[0].unit_name.lower()
+    return Crs(crs.to_wkt(), plane.name, plane.is_geographic and unit.startswith("degree"), unit)
+
+
+def transform(source: Crs, target: Crs, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    try:
+        # pyproj takes an array of one number for a scalar, which NumPy deprecates.
+        new_x, new_y = _transformer(source, target).transform(*((x, y) if len(x) > 1 else (list(x), list(y))))
+    except ProjError:
+        raise CrsError(
+            f'Cannot transform from {source.name} to {target.name}. Check both CRSs, or use `frame="map"`.'
+        ) from None
+    return np.asarray(new_x), np.asarray(new_y)
+
+
+@lru_cache(maxsize=64)
+def _transformer(source: Crs, target: Crs) -> pyproj.Transformer:
+    return pyproj.Transformer.from_crs(source.definition, target.definition, always_xy=True)

@@ -1,0 +1,120 @@
+"""xarray objects as rasters, and maps as xarray objects with a CF grid mapping."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pyproj
+import xarray as xr
+
+from ..errors import InputError
+from ..space.crs import LONLAT, Crs
+from ..space.geotiff import choose_band
+from ..space.grid import Grid
+from ..space.protocols import ArrayBand
+from .coordinates import crs_of
+
+_X, _Y = ("x", "lon", "longitude", "easting"), ("y", "lat", "latitude", "northing")
+
+
+def band_of(source: xr.DataArray | xr.Dataset, band: int | None) -> ArrayBand:
+    array = source if isinstance(source, xr.DataArray) else next((a for a in source.values() if a.ndim > 1), None)
+    if array is None:
+        raise InputError("The Dataset has no raster in it. Give a DataArray with the dimensions y and x.")
+    name = str(array.name or "the DataArray")
+    y, x = (next((dim for dim in array.dims if str(dim).lower() in names), None) for names in (_Y, _X))
+    if x is None or y is None:
+        raise InputError(f"{name} needs the dimensions y and x, or lat and lon. It has {array.dims}.")
+    mapping = _grid_mapping(array, source)
+    crs = crs_of(mapping.get("crs_wkt") or mapping.get("spatial_ref") or array.attrs.get("crs"))
+    if crs is None and str(x).lower().startswith("lon"):
+        crs = LONLAT
+    grid = Grid((array.sizes[y], array.sizes[x]), _transform(array, name, x, y, mapping), crs)
+    stack = array.transpose(..., y, x).data.reshape(-1, *grid.shape)
+    cells = np.array(stack[choose_band(name, band, len(stack)) - 1], float)
+    for key in ("_FillValue", "nodata", "missing_value"):
+        if array.attrs.get(key) is not None:
+            cells[cells == float(array.attrs[key])] = np.nan
+    cells = cells * array.attrs.get("scale_factor", 1) + array.attrs.get("add_offset", 0)
+    names = zip(
+        np.atleast_1d(array.attrs.get("flag_values", [])), array.attrs.get("flag_meanings", "").split(), strict=False
+    )
+    return ArrayBand(name, grid, cells, str(array.attrs.get("units", "")), {int(code): text for code, text in names})
+
+
+def _grid_mapping(array: xr.DataArray, source: xr.DataArray | xr.Dataset) -> Mapping[str, Any]:
+    variables = source.variables if isinstance(source, xr.Dataset) else source.coords
+    names = (array.attrs.get("grid_mapping"), array.encoding.get("grid_mapping"), "spatial_ref", "crs")
+    return next((variables[name].attrs for name in names if name in variables), {})
+
+
+def _transform(array: xr.DataArray, name: str, x: Any, y: Any, mapping: Mapping[str, Any]) -> Any:
+    """The stored transform if the coordinates still agree with it, as they do not after slicing."""
+    stored = None
+    if "GeoTransform" in mapping:
+        c, a, b, f, d, e = map(float, mapping["GeoTransform"].split())
+        stored = Grid((array.sizes[y], array.sizes[x]), (a, b, c, d, e, f))
+        if stored.rotated and "xc" in array.coords:
+            first = stored.position(np.array(0.5), np.array(0.5))
+            shift = [float(array[axis].values.flat[0] - at) for axis, at in zip(("xc", "yc"), first, strict=True)]
+            return a, b, c + round(shift[0], 7), d, e, f + round(shift[1], 7)
+        if x not in array.coords:
+            return stored.transform
+    if x not in array.coords or y not in array.coords:
+        raise InputError(f"{name} has no coordinates on {y} and {x}. Give it those of its cell centres.")
+    steps = []
+    for number, dimension in enumerate((x, y)):
+        values = array[dimension].values.astype(float)
+        if len(values) < 2 and stored is None:
+            raise InputError(
+                f"{name} has one cell along {dimension}, so its cell size is unknown. Give a larger raster."
+            )
+        step = (
+            (values[-1] - values[0]) / (len(values) - 1) if len(values) > 1 else stored and stored.transform[4 * number]
+        )
+        if not step or np.abs(np.diff(values) - step).max(initial=0) > 0.01 * abs(step):
+            raise InputError(
+                f"The {dimension} coordinates of {name} are not evenly spaced. Resample it to a regular grid."
+            )
+        steps.append((float(step), float(values[0] - step / 2)))
+    (a, c), (e, f) = steps
+    if stored and np.allclose((a, 0, c, 0, e, f), stored.transform, rtol=0, atol=1e-7 * abs(a)):
+        return stored.transform
+    return a, 0.0, c, 0.0, e, f
+
+
+def dataset_of(
+    grid: Grid, variables: Mapping[str, tuple[tuple[str, ...], Any]], coords: Mapping[str, Any]
+) -> xr.Dataset:
+    """Variables as (leading dimensions, cells), placed so that rioxarray, odc-geo and GDAL find their CRS."""
+    a, b, c, d, e, f = grid.transform
+    mapping: dict[str, Any] = {"GeoTransform": " ".join(repr(float(value)) for value in (c, a, b, f, d, e))}
+    if grid.crs:
+        mapping |= pyproj.CRS(grid.crs.definition).to_cf()
+        mapping["spatial_ref"] = mapping["crs_wkt"]
+    place: dict[str, Any] = {"spatial_ref": ((), np.int32(0), mapping)}
+    if grid.rotated:
+        place |= {
+            name: (("y", "x"), values) for name, values in zip(("xc", "yc"), grid.centers(grid.whole), strict=True)
+        }
+    else:
+        place |= {
+            name: (name, values, _axis(name, grid.crs))
+            for name, values in zip("xy", grid.axes(grid.whole), strict=True)
+        }
+    dataset = xr.Dataset(
+        {name: ((*dims, "y", "x"), cells) for name, (dims, cells) in variables.items()}, {**coords, **place}
+    )
+    for variable in dataset.values():
+        variable.attrs["grid_mapping"] = "spatial_ref"
+    return dataset
+
+
+def _axis(name: str, crs: Crs | None) -> dict[str, str]:
+    if crs and crs.geographic:
+        standard, units = ("longitude", "degrees_east") if name == "x" else ("latitude", "degrees_north")
+        return {"axis": name.upper(), "standard_name": standard, "units": units}
+    unit = {"units": "m" if crs.unit == "metre" else crs.unit.replace("us survey ", "US_survey_")} if crs else {}
+    return {"axis": name.upper(), "standard_name": f"projection_{name}_coordinate", **unit}

@@ -1,0 +1,88 @@
+"""Write a data frame as a layer or a table, whole or not at all."""
+
+from __future__ import annotations
+
+import re
+import shutil
+import tempfile
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+
+from ..errors import OutputError
+from ..feedback import notify
+from ..workflow.inputs.numbers import looks_numeric
+from ..workflow.staging import Staging, require_free
+
+_DRIVERS = {".gpkg": "GPKG", ".shp": "ESRI Shapefile", ".geojson": "GeoJSON", ".json": "GeoJSON", ".fgb": "FlatGeobuf"}
+_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix")
+
+
+def require_writable(path: Path, overwrite: bool) -> None:
+    if path.suffix.lower() not in (*_DRIVERS, ".csv"):
+        raise OutputError(f"Cannot tell a format from the name {path.name}. End it in {', '.join(_DRIVERS)} or .csv.")
+    require_free([path], overwrite)
+
+
+def write_layer(frame: pd.DataFrame, path: Path, *, overwrite: bool, inputs: Iterable[str] = ()) -> None:
+    require_writable(path, overwrite)
+    ending = path.suffix.lower()
+    parts = [path.with_suffix(part) for part in _SHAPEFILE_PARTS] if ending == ".shp" else [path]
+    with Staging(parts, overwrite=overwrite, inputs=inputs) as staging, tempfile.TemporaryDirectory() as scratch:
+        if ending == ".csv":
+            staging.write_text(path, csv_text(frame))
+            return
+        if ending == ".shp":
+            frame = _with_short_names(frame)
+        try:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "'crs' was not provided")
+                frame.to_file(Path(scratch) / path.name, driver=_DRIVERS[ending], index=False)
+        except (RuntimeError, ValueError) as error:
+            raise OutputError(f"Cannot write {path.name}: {error}. Try a GeoPackage or CSV file.") from None
+        for written in Path(scratch).iterdir():
+            shutil.copyfile(written, staging.file(path.with_name(written.name)))
+
+
+def csv_text(frame: pd.DataFrame) -> str:
+    """With the geometry as x and y or WKT, and with no cell that a spreadsheet would run as a formula."""
+    table = pd.DataFrame(frame)
+    if isinstance(frame, gpd.GeoDataFrame):
+        geometry = frame.geometry
+        table = table.drop(columns=frame.active_geometry_name)
+        if (geometry.dropna().geom_type == "Point").all():
+            taken = {"x", "y"} & {str(name).lower() for name in table.columns}
+            for name, values in (("x", geometry.x), ("y", geometry.y)):
+                table[f"point_{name}" if taken else name] = values
+        else:
+            table["wkt"] = geometry.to_wkt()
+    for name in table.columns:
+        if not pd.api.types.is_numeric_dtype(table[name]):
+            table[name] = table[name].map(_inert)
+    return table.rename(columns=_inert).to_csv(index=False, lineterminator="\n")
+
+
+def _inert(cell: object) -> object:
+    risky = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) and not looks_numeric(cell)
+    return f"'{cell}" if risky else cell
+
+
+def _with_short_names(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    taken = {str(name).lower() for name in frame.columns if len(str(name).encode()) <= 10}
+    renamed = {}
+    for name in frame.columns:
+        if len(str(name).encode()) > 10:
+            base = re.sub(r"^(ex|q|p)(ceed|uantile|robability)_", r"\1_", str(name))
+            short = (
+                base.encode()[: 10 - len(tail)].decode(errors="ignore") + tail
+                for tail in ["", *map("_{}".format, range(1, 999))]
+            )
+            renamed[name] = next(one for one in short if one.lower() not in taken)
+            taken.add(renamed[name].lower())
+    if renamed:
+        changes = ", ".join(f"{old} is {new}" for old, new in renamed.items())
+        notify("short-names", f"A shapefile's field names have 10 letters at most, so {changes}.", len(renamed))
+    return frame.rename(columns=renamed)

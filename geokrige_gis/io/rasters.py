@@ -1,0 +1,139 @@
+"""Raster files, by rasterio."""
+
+from __future__ import annotations
+
+import os
+import threading
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+import rasterio
+import rasterio.shutil
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.io import MemoryFile
+from rasterio.windows import Window as RasterioWindow
+
+from ..errors import InputError, listed
+from ..space.arrays import Array, Floats
+from ..space.geotiff import CREATION_OPTIONS, choose_band, require_whole
+from ..space.grid import Grid, Window
+from ..space.protocols import NODATA, RasterLayout
+from .coordinates import crs_of
+
+# GDAL's own default is a twentieth of the machine's memory.
+_CACHE_BYTES = 192 * 2**20
+
+
+def bounded_cache() -> rasterio.Env:
+    """Keeps memory to the tile. A user's own GDAL_CACHEMAX stands."""
+    return rasterio.Env() if "GDAL_CACHEMAX" in os.environ else rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES)
+
+
+class FileBand:
+    """One band of any raster that GDAL reads. A copy in another process opens the file again."""
+
+    def __init__(self, path: str, band: int | None) -> None:
+        self.path: str | None = str(Path(path).absolute()) if Path(path).exists() else path
+        self.name = Path(path).name
+        self._lock = threading.Lock()
+        self._dataset = dataset = _open(path)
+        self.number = choose_band(self.name, band, dataset.count)
+        if (dataset.transform.is_identity and not dataset.crs) or dataset.transform.is_degenerate:
+            raise InputError(f"{self.name} is not georeferenced. Give it its position first, as with gdal_translate.")
+        if band and dataset.count > 1:
+            self.name += f" band {band}"
+        crs = crs_of(dataset.crs.to_wkt(version="WKT2_2019")) if dataset.crs else None
+        self.grid = Grid(dataset.shape, tuple(dataset.transform)[:6], crs)
+        self.unit = dataset.units[self.number - 1] or ""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FileBand, (self.path, self.number)
+
+    @property
+    def class_names(self) -> Mapping[int, str]:
+        """From the band's category names or its attribute table, which rasterio shows only through a VRT."""
+        with self._lock, MemoryFile(ext="vrt") as copy:
+            rasterio.shutil.copy(self._dataset, copy.name, driver="VRT")
+            band = ElementTree.fromstring(copy.read()).findall("VRTRasterBand")[self.number - 1]
+        names = {code: one.text for code, one in enumerate(band.iterfind("CategoryNames/Category")) if one.text}
+        types = [field.findtext("Type") for field in band.iterfind("GDALRasterAttributeTable/FieldDefn")]
+        titles = [
+            (field.findtext("Name") or "").lower() for field in band.iterfind("GDALRasterAttributeTable/FieldDefn")
+        ]
+        if not names and "2" in types and "value" in titles:
+            rows = [[cell.text or "" for cell in row] for row in band.iterfind("GDALRasterAttributeTable/Row")]
+            names = {int(float(row[titles.index("value")])): row[types.index("2")] for row in rows}
+        return names
+
+    def read(self, window: Window) -> Floats:
+        dataset, index = self._dataset, self.number - 1
+        try:
+            with self._lock:
+                cells = dataset.read(self.number, window=RasterioWindow.from_slices(*window), masked=True)
+                scale, offset = dataset.scales[index], dataset.offsets[index]
+        except RasterioError as error:
+            raise InputError(
+                f"Cannot read the cells of {self.name}; it may be cut short. {error.__cause__ or error}"
+            ) from None
+        values = cells.astype(float).filled(np.nan)
+        return values if (scale, offset) == (1, 0) else values * scale + offset
+
+
+def _open(path: str) -> Any:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", NotGeoreferencedWarning)
+            dataset = rasterio.open(path)
+    except RasterioError as error:
+        if not Path(path).exists():
+            raise InputError(f"There is no raster {path}. Check the path.") from None
+        raise InputError(f"Cannot read {path} as a raster. Use a format such as GeoTIFF. ({error})") from None
+    if not dataset.count:
+        raise InputError(f"{path} holds several rasters. Name one of: {listed(dataset.subdatasets)}.")
+    return dataset
+
+
+class GeoTiffWriter:
+    def __init__(self, path: Path, grid: Grid, layout: RasterLayout, tags: Mapping[str, str]) -> None:
+        self._path = path
+        options = dict(option.split("=") for option in CREATION_OPTIONS[bool(layout.classes)])
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", NotGeoreferencedWarning)
+            self._dataset = dataset = rasterio.open(
+                path,
+                "w",
+                driver="GTiff",
+                height=grid.shape[0],
+                width=grid.shape[1],
+                count=len(layout.bands),
+                dtype="uint8" if layout.classes else "float32",
+                nodata=0 if layout.classes else NODATA,
+                crs=grid.crs and grid.crs.definition,
+                transform=rasterio.Affine(*grid.transform),
+                **options,
+            )
+        dataset.descriptions = layout.bands
+        dataset.update_tags(**tags)
+        if layout.classes:
+            dataset.write_colormap(1, {code: (*color, 255) for code, (_, color) in enumerate(layout.classes, 1)})
+
+    def write(self, window: Window, bands: Array) -> None:
+        self._dataset.write(bands, window=RasterioWindow.from_slices(*window))
+
+    def close(self) -> None:
+        self._dataset.close()
+
+    def verify(self) -> None:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", NotGeoreferencedWarning)
+            with rasterio.open(self._path) as dataset:
+                require_whole(
+                    self._path,
+                    dataset.shape,
+                    dataset.count,
+                    lambda band, key: dataset.get_tag_item(key, "TIFF", bidx=band),
+                )

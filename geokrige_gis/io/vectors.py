@@ -1,0 +1,181 @@
+"""Layers, tables and polygons, by geopandas and shapely."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Literal
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import rasterio
+import rasterio.features
+import shapely
+
+from ..errors import InputError, OptionError, listed
+from ..space.arrays import Array, Floats, Ints
+from ..space.grid import Grid
+from ..space.protocols import Layer, Polygon
+from ..workflow.inputs.fields import folded
+from ..workflow.inputs.tables import TABLE_ENDINGS, read_table, table_of
+from .coordinates import crs_of
+
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+_GEOMETRIES: tuple[Literal["point", "line", "polygon"], ...] = ("point", "line", "polygon")
+
+
+def open_layer(source: Any, layer: str | None) -> Layer:
+    return read_rows(source, layer)[0]
+
+
+def read_rows(source: Any, layer: str | None) -> tuple[Layer, pd.DataFrame]:
+    """The layer as the core reads it, and as the user knows it."""
+    if not isinstance(source, str | os.PathLike):
+        if layer is not None:
+            raise OptionError("A data frame has no layers, so `layer` would be ignored. Leave it out.")
+        frame = _frame_of(source)
+        return _layer_of(frame, f"the {type(frame).__name__}"), frame
+    path = Path(source)
+    if not path.exists():
+        raise InputError(f"There is no file {path}. Check the path.")
+    if path.suffix.lower() in TABLE_ENDINGS + _WORKBOOKS:
+        table = _table(path, layer)
+        return replace(table, path=str(path.absolute())), pd.DataFrame(dict(table.columns), dtype=object)
+    frame = _read_file(path, layer)
+    return replace(_layer_of(frame, path.name), path=str(path.absolute())), frame
+
+
+def _frame_of(source: Any) -> pd.DataFrame:
+    if isinstance(source, shapely.Geometry):
+        source = gpd.GeoSeries([source])
+    if isinstance(source, gpd.GeoSeries):
+        return gpd.GeoDataFrame(geometry=source)
+    if not isinstance(source, pd.DataFrame):
+        raise InputError(
+            f"Cannot read a {type(source).__name__} as a layer. Give a path, a GeoDataFrame or a DataFrame."
+        )
+    return source
+
+
+def _table(path: Path, layer: str | None) -> Layer:
+    try:
+        if path.suffix.lower() in TABLE_ENDINGS:
+            if layer is not None:
+                raise OptionError(f"{path.name} has no layers, so `layer` would be ignored. Leave it out.")
+            return read_table(path.read_bytes(), path.name)
+        sheets = _sheets(path)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check that you may read it.") from None
+    sheet = sheets[_choose_layer(path, [name for name in sheets if not sheets[name].empty], layer)]
+    return table_of(sheet.where(sheet.notna(), None).to_numpy().tolist(), path.name)
+
+
+def _sheets(path: Path) -> dict[str, pd.DataFrame]:
+    try:
+        return pd.read_excel(path, sheet_name=None, header=None, dtype=object)
+    except Exception as error:  # each engine has errors of its own
+        raise InputError(f"Cannot read {path.name} as a workbook. Save it as .xlsx or CSV. ({error})") from None
+
+
+def _read_file(path: Path, layer: str | None) -> pd.DataFrame:
+    try:
+        with warnings.catch_warnings():
+            # M values play no part.
+            warnings.filterwarnings("ignore", "Measured")
+            layers = gpd.list_layers(path)
+            spatial = layers[layers.geometry_type.notna()]
+            chosen = _choose_layer(path, list((spatial if len(spatial) and layer is None else layers).name), layer)
+            return gpd.read_file(path, layer=chosen, on_invalid="ignore")
+    except (RuntimeError, OSError, UnicodeError) as error:
+        raise InputError(
+            f"Cannot read {path} as a layer. Use a GeoPackage, shapefile, GeoJSON or CSV file. ({str(error)[:200]})"
+        ) from None
+
+
+def _choose_layer(path: Path, names: list[str], layer: str | None) -> str:
+    matches = (
+        names
+        if layer is None
+        else [name for name in names if name == layer] or [name for name in names if folded(name) == folded(layer)]
+    )
+    if len(matches) == 1:
+        return matches[0]
+    problem = f"has {len(names)} layers" if layer is None else f"has no layer {layer!r}"
+    raise InputError(
+        f"{path.name} {problem}. Its layers are: {listed(names, 40) or 'none'}. "
+        f"Choose one with `layer`, or as {path.name}|layer=NAME."
+    )
+
+
+def _layer_of(frame: pd.DataFrame, name: str) -> Layer:
+    if frame.columns.has_duplicates:
+        raise InputError(f"{name} has two columns named {frame.columns[frame.columns.duplicated()][0]!r}. Rename one.")
+    active = frame.active_geometry_name if isinstance(frame, gpd.GeoDataFrame) else None
+    columns = {str(title): _column(frame[title]) for title in frame.columns if title != active}
+    if active not in frame.columns:
+        return Layer(name, len(frame), columns)
+    geometries = frame.geometry.to_numpy()
+    dimensions = np.unique(
+        shapely.get_dimensions(geometries[~(shapely.is_missing(geometries) | shapely.is_empty(geometries))])
+    )
+    if len(dimensions) > 1:
+        raise InputError(f"{name} mixes {' and '.join(_GEOMETRIES[one] + 's' for one in dimensions)}. Keep one kind.")
+    layer = Layer(name, len(frame), columns, _GEOMETRIES[dimensions[0] if len(dimensions) else 0], crs_of(frame.crs))
+    if layer.geometry == "point":
+        points, owners = shapely.get_coordinates(geometries, include_z=True, return_index=True)
+        return replace(layer, points=points, owners=owners)
+    return replace(layer, polygons=[_rings(geometry) for geometry in geometries])
+
+
+def _column(series: pd.Series) -> Array:
+    if pd.api.types.is_numeric_dtype(series):
+        whole = pd.api.types.is_integer_dtype(series) and not series.hasnans
+        return series.to_numpy(np.int64) if whole else series.to_numpy(float, na_value=np.nan)
+    return series.astype(object).where(series.notna(), None).to_numpy()
+
+
+def _rings(geometry: Any) -> Polygon:
+    if geometry is None or geometry.is_empty:
+        return []
+    if geometry.geom_type == "Polygon":
+        return [[shapely.get_coordinates(ring) for ring in (geometry.exterior, *geometry.interiors)]]
+    return [part for member in getattr(geometry, "geoms", ()) for part in _rings(member)]
+
+
+def _geometry(polygon: Polygon) -> Any:
+    return shapely.MultiPolygon([shapely.Polygon(part[0], part[1:]) for part in polygon])
+
+
+def dissolve(polygons: Sequence[Polygon]) -> tuple[Polygon, bool]:
+    geometries = [_geometry(polygon) for polygon in polygons]
+    valid = bool(shapely.is_valid(geometries).all())
+    if valid and len(polygons) == 1:
+        return polygons[0], False
+    return _rings(shapely.union_all(shapely.make_valid(shapely.get_parts(geometries)))), not valid
+
+
+class ShapelyZones:
+    def __init__(self, polygons: Sequence[Polygon]) -> None:
+        self._geometries = np.array([_geometry(polygon) for polygon in polygons], object)
+        self._tree = shapely.STRtree(self._geometries)
+
+    def at(self, x: Floats, y: Floats) -> Ints:
+        # The polygons ask a tree of the points, because only the asking side is prepared.
+        polygon, point = shapely.STRtree(shapely.points(x, y)).query(self._geometries, predicate="intersects")
+        found = np.full(len(x), -1)
+        np.maximum.at(found, point, polygon)
+        return found
+
+    def on(self, grid: Grid) -> Ints:
+        near = np.sort(self._tree.query(shapely.box(*grid.bounds)))
+        if not len(near):
+            return np.full(grid.shape, -1)
+        shapes = zip(self._geometries[near], (near + 1).tolist(), strict=True)
+        burned = rasterio.features.rasterize(
+            shapes, grid.shape, transform=rasterio.Affine(*grid.transform), dtype="int32"
+        )
+        return burned.astype(np.int64) - 1

@@ -1,0 +1,92 @@
+"""What is known about the value at each target: a distribution."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+
+import numpy as np
+from scipy import special
+
+from ..space.arrays import Flags, Floats
+
+_CRPS_LEVELS = (np.arange(100) + 0.5) / 100
+
+
+class Distribution:
+    """One distribution per target; NaN where there is none."""
+
+    mean: Floats
+    variance: Floats
+    # Targets that deserve a notice, by its code.
+    marks: Mapping[str, Flags] = MappingProxyType({})
+
+    def marked(self, **marks: Flags) -> Distribution:
+        self.marks = {**self.marks, **{name.replace("_", "-"): flags for name, flags in marks.items()}}
+        return self
+
+    def exceedance(self, threshold: float) -> Floats:
+        """P(Z > threshold)."""
+        raise NotImplementedError
+
+    def quantile(self, level: float) -> Floats:
+        raise NotImplementedError
+
+    def z(self, observed: Floats) -> Floats:
+        """Observed minus expected, in standard deviations, on the scale that was kriged."""
+        return standardized(observed - self.mean, self.variance)
+
+    def crps(self, observed: Floats) -> Floats:
+        """The continuous ranked probability score, as the mean quantile loss."""
+        total = np.zeros(len(observed))
+        for level in _CRPS_LEVELS:
+            excess = self.quantile(level) - observed
+            total += 2 * excess * ((excess > 0) - level)
+        return total / len(_CRPS_LEVELS)
+
+
+@dataclass(eq=False)
+class Normal(Distribution):
+    mean: Floats
+    variance: Floats
+
+    def exceedance(self, threshold: float) -> Floats:
+        excess = self.mean - threshold
+        spread = np.sqrt(np.where(self.variance > 0, self.variance, np.nan))
+        return np.where(self.variance == 0, excess > 0, special.ndtr(excess / spread))
+
+    def quantile(self, level: float) -> Floats:
+        return self.mean + special.ndtri(level) * np.sqrt(self.variance)
+
+    def crps(self, observed: Floats) -> Floats:
+        z = np.clip(self.z(observed), -1e8, 1e8)
+        density = np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
+        spread = np.sqrt(self.variance) * (2 * density - 1 / np.sqrt(np.pi))
+        return (observed - self.mean) * (2 * special.ndtr(z) - 1) + spread
+
+
+class Bounded(Distribution):
+    """A distribution of a variable with known bounds. The variance is left alone."""
+
+    def __init__(self, free: Distribution, minimum: float | None, maximum: float | None) -> None:
+        self._free = free
+        self._low, self._high = -np.inf if minimum is None else minimum, np.inf if maximum is None else maximum
+        self.mean, self.variance = np.clip(free.mean, self._low, self._high), free.variance
+        self.marks = {**free.marks, "clipped": (free.mean < self._low) | (free.mean > self._high)}
+
+    def exceedance(self, threshold: float) -> Floats:
+        if self._low <= threshold < self._high:
+            return self._free.exceedance(threshold)
+        return np.where(np.isnan(self.mean), np.nan, float(threshold < self._low))
+
+    def quantile(self, level: float) -> Floats:
+        return np.clip(self._free.quantile(level), self._low, self._high)
+
+    def z(self, observed: Floats) -> Floats:
+        return self._free.z(observed)
+
+
+def standardized(error: Floats, variance: Floats) -> Floats:
+    """No error at no variance is 0; any other error there has no z."""
+    return np.where(error == 0, 0.0, error / np.sqrt(np.where(variance > 0, variance, np.nan)))

@@ -1,0 +1,95 @@
+"""Smooth models without a nugget: find the nugget that keeps the map free of spikes."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..errors import counted, listed
+from ..feedback import notify
+from ..space.arrays import Floats, Ints, diameter, shuffled
+from ..space.samples import Samples
+from ..variogram.covariance import Covariance
+from ..variogram.model import Variogram
+from ..variogram.observations import Observations
+from .neighborhoods.groups import Groups
+from .system import Data, Points
+
+# Samples this close, as a share of the usual spacing, nearly coincide.
+_NEAR = 2e-3
+_LOCAL, _CHECKED = 24, 1500
+# As shares of the variance: the least nugget of a Gaussian model, and a variance that leaves a sample no freedom.
+_FLOOR, _TIGHT = 1e-8, 0.02
+_LADDER = (1e-7, 1e-6, 1e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1)
+
+
+def nearest_other(samples: Samples) -> Floats:
+    """Each sample's distance to the next."""
+    return cKDTree(samples.coordinates, balanced_tree=False).query(samples.coordinates, 2, workers=-1)[0][:, 1]
+
+
+def note_near_coincidence(samples: Samples, unit: str) -> None:
+    spacing = nearest_other(samples)
+    usual = max(float(np.median(spacing)), diameter(samples.coordinates) / len(samples))
+    near = spacing < _NEAR * usual
+    if near.any():
+        notify(
+            "near-coincident",
+            f"{counted(int(near.sum()), 'sample')} nearly coincide with another, down to {spacing.min():.2g} {unit} "
+            f"({listed(samples.labels[near])}). Each was kept as a sample of its own.",
+            near.sum(),
+        )
+
+
+def stabilized(variogram: Variogram, samples: Samples, observations: Observations) -> Variogram:
+    """The model itself, or with the least nugget at which the system is well posed and close samples are plausible."""
+    smooth = any(term._smooth for term in variogram._continuous)
+    # Samples in line with a zonal term are at lag zero, however far apart.
+    zonal = bool(variogram._continuous) and all(np.isinf(getattr(term, "range", 0)) for term in variogram._continuous)
+    if not (smooth or zonal):
+        return variogram
+    points, residuals = observations.points, observations.residuals()
+    variance = float(variogram._at(points - points[shuffled(points)]).mean())
+    if variogram.nugget >= _LADDER[-1] * variance:
+        return variogram
+    members = _neighborhoods(points, nearest_other(samples), variogram, zonal)
+    # A sill that is off by a factor changes no weight, and must not pass for instability.
+    scale = max(1.0, residuals.var() / variance)
+    floor = max(_FLOOR * variance, 1e-10 * Covariance(variogram, points.shape[1]).at_zero)
+    needs_floor = zonal or all(term._smooth for term in variogram._continuous)
+    least = max(variogram.nugget, floor * needs_floor)
+    for nugget in [least, *(share * variance for share in _LADDER if share * variance > least)]:
+        candidate = variogram._with_nugget(float(f"{nugget:.2g}")) if nugget > variogram.nugget else variogram
+        if _plausible(candidate, observations, residuals / np.sqrt(scale), members, variance):
+            break
+    if candidate is not variogram:
+        notify(
+            "nugget-raised",
+            f"The variogram is so smooth that close samples would make the system unstable or the map spiky, so its "
+            f"nugget was raised from {variogram.nugget:g} to {candidate.nugget:g}.",
+        )
+    return candidate
+
+
+def _neighborhoods(points: Floats, spacing: Floats, variogram: Variogram, zonal: bool) -> Ints:
+    """The most crowded samples and a spread of others, each first in the row of its neighbours."""
+    checked = np.union1d(np.argsort(spacing)[:_CHECKED], shuffled(points)[:_CHECKED])
+    metric = variogram._continuous[0]._axes(points.shape[1]) if zonal else Covariance(variogram, points.shape[1]).metric
+    reduced = points @ metric.T
+    found = cKDTree(reduced, balanced_tree=False).query(reduced[checked], min(_LOCAL, len(points)))[1]
+    others = np.take_along_axis(found, np.argsort(found == checked[:, None], axis=1, kind="stable"), axis=1)
+    return np.column_stack([checked, others[:, :-1]])
+
+
+def _plausible(
+    variogram: Variogram, observations: Observations, values: Floats, members: Ints, variance: float
+) -> bool:
+    count = len(values)
+    points = Points(observations.points.T, np.ones((1, count)), np.empty((0, count)))
+    data = Data(Covariance(variogram, len(points.coordinates)), points, values[None], observations.error)
+    estimate = Groups(members, np.ones(len(members), np.int64), np.arange(len(members))).leave_out(data, members[:, 0])
+    tight = estimate.variance < _TIGHT * variance
+    squared = ((estimate.mean[0] - values[members[:, 0]]) ** 2 / estimate.variance)[tight]
+    if not len(squared):
+        return bool(np.isfinite(estimate.variance).all())
+    return bool(squared.max() < 12 + 2 * np.log(count) and squared.mean() < 3 + 12 / len(squared))

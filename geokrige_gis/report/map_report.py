@@ -1,0 +1,247 @@
+"""`report.html`: one self-contained page on a map, and on how far to trust it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from ..feedback import recording
+from ..space.arrays import shuffled
+from ..space.protocols import reproject
+from ..variogram.experimental import Direction, Lags, default_edges, experimental
+from ..version import __version__
+from ..workflow.maps.writing import MapRun
+from ..workflow.model import FittedModel
+from ..workflow.repeat import command_line, python_lines
+from ..workflow.validation import Validation
+from . import plots
+from .figures import can_plot, data_url, new_axes
+from .markup import Markup, page, table, tag
+from .wording import drift_effect, number, verdict
+
+_MOST_MAPS = 6
+_PLOTTED_SAMPLES = 4000
+_SCORES = {
+    "rmse": ("Typical error (RMSE)", "In the data's units; lower is better."),
+    "mae": ("Mean absolute error", "Less swayed by a few large errors."),
+    "bias": ("Bias", "Above 0, the map is too high on average."),
+    "mean_squared_z": ("Mean squared z", "1 if the variances are right; above 1, they are too small."),
+    "crps": ("CRPS", "Scores the whole predicted distribution; lower is better."),
+    "coverage90": ("Inside the 90% interval", "Should be near 90%."),
+    "gain_over_mean": ("Gain over the mean", "How much lower the RMSE is than with one value everywhere."),
+    "gain_over_idw": ("Gain over inverse distance", "How much lower it is than with inverse distance weighting."),
+}
+
+
+def render(run: MapRun) -> str:
+    model = run.job.products.model
+    survey = model.survey
+    return page(
+        f"Map of {survey.field}",
+        tag("h1", f"Map of {survey.field}"),
+        tag(
+            "p",
+            f"Kriged from {len(survey.samples):,} samples in {survey.name}, by GeoKrige GIS {__version__}.",
+            class_="quiet",
+        ),
+        _verdict(run),
+        _section("Maps", *_maps(run)),
+        _section("Variogram", *_variogram(model)),
+        *([_section("Validation", *_validation(run.validation, survey.field))] if run.validation else []),
+        _section("Model", *_model(run)),
+        _section("Notices", _notices(run)),
+        _section("Repeat this run", *_repeat(run)),
+    )
+
+
+def model_lags(model: FittedModel) -> list[Lags]:
+    """The experimental variogram of what was kriged, along and across the model's anisotropy."""
+    kriging = model.predictor.kriging
+    rows = shuffled(kriging.samples.coordinates)[:_PLOTTED_SAMPLES]
+    points, residuals = kriging.samples.coordinates[rows], kriging.residuals()[rows]
+    azimuth = getattr(kriging.variogram._main, "azimuth", 0.0)
+    directions = (
+        [Direction(azimuth, 30), Direction((azimuth + 90) % 180, 30)] if kriging.variogram._anisotropic else [None]
+    )
+    edges = default_edges(points, 15 if len(points) > 150 else 10)
+    with recording(forward=False):
+        return [experimental(points, residuals, edges, direction=one) for one in directions]
+
+
+def _section(title: str, *content: Markup) -> Markup:
+    return tag("section", tag("h2", title), *content, id=title.split()[0].lower())
+
+
+def _figure(draw: Callable[[Any], None], caption: str) -> Markup:
+    if not can_plot():
+        return Markup("")
+    axes = new_axes()
+    draw(axes)
+    return tag("figure", tag("img", src=data_url(axes), alt=caption), tag("figcaption", caption))
+
+
+def _verdict(run: MapRun) -> Markup:
+    found = verdict(run.job.products.model.survey.field, run.validation, run.notices)
+    serious = [tag("li", _spoken(notice.message)) for notice in run.notices if notice.serious]
+    content = (
+        tag("h2", found.headline),
+        tag("p", " ".join(found.sentences)),
+        *([tag("ul", *serious)] if serious else []),
+    )
+    return tag("section", *content, class_=f"verdict {found.grade}", id="verdict")
+
+
+def _maps(run: MapRun) -> Iterator[Markup]:
+    survey, products, overview = run.job.products.model.survey, run.job.products, run.overview
+    x, y = reproject(survey.gis, survey.frame.crs, overview.grid.crs, *survey.samples.positions.T)
+
+    def figure(cells: Any, title: str, caption: str, colors: str, limits: tuple[float, float] | None = None) -> Markup:
+        def draw(axes: Any) -> None:
+            plots.raster(axes, overview.grid, cells, title, colors, limits)
+            plots.sample_dots(axes, overview.grid.unwrapped(x), y)
+
+        return _figure(draw, caption)
+
+    preview = overview.preview
+    spread = "The square root of the variance: how far off the map may be at each place."
+    figures = [
+        figure(
+            preview["prediction"][0], f"Predicted {survey.field}", "The best estimate. Dots are the samples.", "viridis"
+        ),
+        figure(np.sqrt(preview["variance"][0]), "Standard error", spread, "magma_r"),
+    ]
+    for threshold, cells in list(zip(products.thresholds, preview.get("exceedance", []), strict=True))[:_MOST_MAPS]:
+        caption = f"The probability that {survey.field} is above {threshold:g}."
+        figures.append(figure(cells, f"Probability above {threshold:g}", caption, "YlOrRd", (0, 1)))
+    for level, cells in list(zip(products.levels, preview.get("quantiles", []), strict=True))[:2]:
+        caption = f"The value that {survey.field} stays below with a probability of {100 * level:g}%."
+        figures.append(figure(cells, f"Quantile {level:g}", caption, "viridis"))
+    yield tag("div", *figures, class_="figures")
+    if not can_plot():
+        yield tag("p", "The pictures need matplotlib, which is not installed.", class_="quiet")
+    rows = [
+        (band, *(number(found[key], 4) for key in ("minimum", "mean", "maximum")), f"{found['cells']:,}")
+        for band, found in overview.statistics().items()
+    ]
+    yield table(("Band", "Lowest", "Mean", "Highest", "Cells"), rows)
+
+
+def _variogram(model: FittedModel) -> Iterator[Markup]:
+    kriging, survey = model.predictor.kriging, model.survey
+    lags = model_lags(model)
+    origin = "It was fitted to the samples." if model.recipe.fitted else "It was given."
+    yield tag("p", f"The variogram says how much two samples differ, by the distance between them. {origin}")
+    yield tag("pre", kriging.variogram)
+    title = "After the drift" if kriging.drift.names or kriging.drift.order else ""
+    caption = "Lines are the model and dots the samples. Larger dots rest on more pairs, and hollow ones on few."
+    yield _figure(lambda axes: plots.variogram(axes, lags, kriging.variogram, survey.frame.unit, title), caption)
+    rows = [
+        (
+            f"{one.direction.azimuth:.0f}°" if one.direction else "all",
+            number(distance, 4),
+            f"{pairs:,}",
+            number(value, 4),
+        )
+        for one in lags
+        for distance, pairs, value in zip(one.distance, one.pairs, one.semivariance, strict=True)
+        if pairs
+    ]
+    header = ("Azimuth", f"Distance ({survey.frame.unit})", "Pairs", "Semivariance")
+    yield tag("details", tag("summary", "The lags as a table"), table(header, rows))
+
+
+def _validation(validation: Validation, field: str) -> Iterator[Markup]:
+    yield tag(
+        "p",
+        f"Each of {len(validation.positions):,} samples was left out in turn and predicted from the others. "
+        "Far from any sample, errors are larger than these.",
+    )
+    shares = ("coverage90", "gain_over_mean", "gain_over_idw")
+    yield table(
+        ("Score", "Value", "Meaning"),
+        [
+            (label, f"{validation.scores[key]:.0%}" if key in shares else number(validation.scores[key]), meaning)
+            for key, (label, meaning) in _SCORES.items()
+        ],
+    )
+    figures = [
+        _figure(
+            lambda axes: plots.agreement(axes, validation, field),
+            "Good predictions lie near the line. Suspect samples are orange.",
+        ),
+        _figure(
+            lambda axes: plots.coverage(axes, validation),
+            "Honest intervals stay in the grey band; below it they are too narrow.",
+        ),
+        _figure(lambda axes: plots.errors(axes, validation), "Patches of one colour show what the model misses."),
+    ]
+    yield tag("div", *figures, class_="figures")
+    found = validation.table
+    suspects = sorted(np.flatnonzero(found["suspect"]), key=lambda row: -abs(found["z"][row]))
+    if suspects:
+        yield tag("h3", "Samples to check")
+        yield tag(
+            "p", f"{len(suspects):,} of the samples disagree strongly with their neighbours. The worst come first."
+        )
+        rows = [
+            (found["label"][row], *(number(found[key][row], 4) for key in ("observed", "prediction", "z")))
+            for row in suspects[:20]
+        ]
+        yield table(("Sample", "Measured", "Predicted", "Standard errors off"), rows)
+
+
+def _model(run: MapRun) -> Iterator[Markup]:
+    summary, survey, grid = run.summary, run.job.products.model.survey, run.job.layout.grid
+    frames = {"ground": "metres on the ground, from true north", "map": "map units, from grid north", "chord": "chords"}
+    width, height = grid.cell_sides
+    facts = [
+        ("Method", summary["method"]),
+        ("Neighbours", summary["neighbors"]),
+        ("Distances", frames[summary["frame"]]),
+        *((name.capitalize(), summary[name]) for name in ("mean", "minimum", "maximum") if summary[name] is not None),
+        *([("Trend", f"polynomial of order {summary['trend']}")] if summary["trend"] else []),
+        (
+            "Grid",
+            f"{grid.shape[1]:,} × {grid.shape[0]:,} cells of {width:g} × {height:g}, {grid.crs.name if grid.crs else 'no CRS'}",
+        ),
+        ("Files", ", ".join(summary["files"].values())),
+    ]
+    yield table((), facts)
+    if summary["drift"]:
+        rows = [
+            (
+                drift["name"],
+                drift_effect(survey.field, drift, values),
+                "clear" if abs(drift["coefficient"]) > 2 * drift["standard_error"] else "not clear: it may not help",
+            )
+            for drift, values in zip(summary["drift"], survey.samples.drift.T, strict=False)
+        ]
+        yield table(("Drift", "Effect (± standard error)", "Evidence"), rows)
+
+
+def _notices(run: MapRun) -> Markup:
+    if not run.notices:
+        return tag("p", "None: the data were used as they are.")
+    return tag("ul", *(tag("li", _spoken(notice.message)) for notice in run.notices))
+
+
+def _spoken(message: str) -> Markup:
+    """With the options in code type."""
+    parts = (
+        tag("code", part).rstrip() if number % 2 else tag("span", part).rstrip()
+        for number, part in enumerate(message.split("`"))
+    )
+    return Markup("".join(parts))
+
+
+def _repeat(run: MapRun) -> Iterator[Markup]:
+    model = run.job.products.model
+    arguments = model.points, model.survey.field, model.options, run.options
+    yield tag("pre", python_lines(*arguments), id="python")
+    yield tag("pre", command_line(*arguments), id="command")
+    if "'<" in python_lines(*arguments):
+        yield tag(
+            "p", "An input in angle brackets was not a plain file. Save it, and put its path there.", class_="quiet"
+        )

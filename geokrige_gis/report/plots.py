@@ -1,0 +1,145 @@
+"""Each plot draws on the axes that it is given."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..space.arrays import Floats
+from ..space.grid import Grid
+from ..variogram.experimental import WEAK_PAIRS, Lags
+from ..variogram.model import Variogram
+from ..workflow.declustering import Declustering
+from ..workflow.validation import LEVELS, Validation
+from .figures import BLUE, GREY, ORANGE, SERIES, literal, tidy
+
+_MOST_DOTS = 3000
+
+
+def raster(
+    axes: Any, grid: Grid, cells: Floats, title: str, colors: str, limits: tuple[float, float] | None = None
+) -> None:
+    from matplotlib.transforms import Affine2D
+
+    a, b, c, d, e, f = grid.transform
+    low, high = limits or (None, None)
+    image = axes.imshow(
+        cells, cmap=colors, vmin=low, vmax=high, extent=(0, grid.shape[1], grid.shape[0], 0), interpolation="nearest"
+    )
+    image.set_transform(Affine2D.from_values(a, d, b, e, c, f) + axes.transData)
+    left, bottom, right, top = grid.bounds
+    axes.set(xlim=(left, right), ylim=(bottom, top), title=literal(title))
+    _as_map(axes, (bottom + top) / 2 if grid.crs and grid.crs.geographic else None)
+    axes.figure.colorbar(image, ax=axes, shrink=0.8)
+
+
+def sample_dots(axes: Any, x: Floats, y: Floats) -> None:
+    if len(x) <= _MOST_DOTS:
+        size = float(np.clip(1200 / len(x), 1.5, 12))
+        axes.scatter(x, y, s=size, c="white", edgecolors="black", linewidths=size / 20)
+
+
+def variogram(axes: Any, lags: Sequence[Lags], model: Variogram | None, unit: str, title: str) -> None:
+    """Dots grow with their pairs, and are hollow where those are few."""
+    reach = max(one.edges[-1] for one in lags)
+    scale, unit = (1000, "km") if unit == "m" and reach > 5000 else (1, unit)
+    most = max(one.pairs.max() for one in lags)
+    top = max(np.nanmax(np.append(one.semivariance, 0)) for one in lags)
+    for number, one in enumerate(lags):
+        color = SERIES[number % len(SERIES)]
+        label = f"azimuth {one.direction.azimuth:.0f}°" if one.direction else "all directions"
+        faces = np.where(one.pairs >= WEAK_PAIRS, color, "white")
+        axes.scatter(
+            one.distance / scale, one.semivariance, s=12 + 50 * one.pairs / max(most, 1), c=faces, edgecolors=color
+        )
+        distance = np.linspace(1e-9 * reach, reach, 200)
+        curve = (
+            np.full(200, np.nan) if model is None else model(distance, one.direction.azimuth if one.direction else None)
+        )
+        axes.plot(distance / scale, curve, color=color, label=label)
+        top = max(top, min(np.nanmax(np.append(curve, 0)), 2 * top))
+    axes.set(xlim=(0, 1.02 * reach / scale), ylim=(0, 1.08 * top or 1))
+    if lags[0].direction:
+        axes.legend(frameon=False, loc="lower right")
+    tidy(axes, f"Distance ({unit})", "Semivariance", title)
+
+
+def cloud(axes: Any, distance: Floats, semivariance: Floats, unit: str, title: str) -> None:
+    axes.scatter(
+        distance, semivariance, s=4, color=BLUE, alpha=float(np.clip(3000 / len(distance), 0.08, 0.6)), linewidths=0
+    )
+    tidy(axes, f"Distance ({unit})", "Half the squared difference", title)
+
+
+def surface(axes: Any, centers: Floats, semivariance: Floats, unit: str, title: str) -> None:
+    image = axes.pcolormesh(centers, centers, semivariance, shading="nearest", cmap="viridis")
+    axes.set_aspect("equal")
+    axes.figure.colorbar(image, ax=axes, shrink=0.8, label="Semivariance")
+    tidy(axes, f"East ({unit})", f"North ({unit})", title)
+
+
+def agreement(axes: Any, validation: Validation, field: str) -> None:
+    table = validation.table
+    observed, predicted = table["observed"], table["prediction"]
+    ends = [min(observed.min(), predicted.min()), max(observed.max(), predicted.max())]
+    axes.plot(ends, ends, color=GREY, linewidth=1)
+    axes.scatter(
+        predicted,
+        observed,
+        s=16 if len(observed) < 500 else 4,
+        c=np.where(table["suspect"], ORANGE, BLUE),
+        alpha=0.7,
+        linewidths=0,
+    )
+    tidy(axes, "Predicted without the sample", f"Measured {field}", "Measured against predicted")
+
+
+def coverage(axes: Any, validation: Validation) -> None:
+    levels = np.array(LEVELS)
+    chance = 200 * np.sqrt(levels * (1 - levels) / len(validation.positions))
+    axes.fill_between(100 * levels, 100 * levels - chance, 100 * levels + chance, color=GREY, alpha=0.2, linewidth=0)
+    axes.plot([0, 100], [0, 100], color=GREY, linewidth=1)
+    axes.plot(100 * levels, 100 * validation.coverage, "o-", color=BLUE)
+    axes.set(xlim=(0, 100), ylim=(0, 100))
+    tidy(axes, "Interval (%)", "Samples inside it (%)", "Are the intervals honest?")
+
+
+def errors(axes: Any, validation: Validation) -> None:
+    x, y = validation.positions.T
+    geographic = validation.crs is not None and validation.crs.geographic
+    if geographic and np.ptp(x % 360) < np.ptp(x) - 1:
+        x = x % 360
+    residual = validation.table["residual"]
+    limit = float(np.quantile(np.abs(residual), 0.98)) or 1.0
+    size = float(np.clip(4000 / len(x), 3, 40))
+    dots = axes.scatter(
+        x, y, s=size, c=residual, cmap="RdBu_r", vmin=-limit, vmax=limit, edgecolors=GREY, linewidths=size / 80
+    )
+    axes.set_title("Measured minus predicted")
+    _as_map(axes, float(y.mean()) if geographic else None)
+    axes.figure.colorbar(dots, ax=axes, shrink=0.8)
+
+
+def histogram(axes: Any, declustering: Declustering) -> None:
+    edges, weighted, sampled = declustering.histogram()
+    axes.stairs(
+        100 * weighted, edges, fill=True, color=BLUE, alpha=0.6, label=f"declustered, mean {declustering.mean:.4g}"
+    )
+    axes.stairs(
+        100 * sampled,
+        edges,
+        color=ORANGE,
+        linewidth=1.5,
+        label=f"as sampled, mean {declustering.survey.samples.values.mean():.4g}",
+    )
+    axes.legend(frameon=False)
+    tidy(axes, declustering.survey.field, "Share (%)", f"{declustering.method.capitalize()} weights")
+
+
+def _as_map(axes: Any, latitude: float | None) -> None:
+    axes.set_aspect(1 if latitude is None else 1 / max(np.cos(np.radians(latitude)), 0.1))
+    axes.ticklabel_format(style="plain", useOffset=False)
+    axes.locator_params(nbins=4)
+    axes.tick_params(labelsize=8, colors=GREY)

@@ -1,0 +1,69 @@
+"""Figures in plain words."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..feedback import Notice
+from ..workflow.validation import Validation
+
+# Shares of the variation that the map must explain to be called good, and to be of use at all.
+_GOOD, _USEFUL = 0.5, 0.15
+
+
+@dataclass(frozen=True)
+class Verdict:
+    # good, fair or poor.
+    grade: str
+    headline: str
+    sentences: tuple[str, ...]
+
+
+def number(value: float, digits: int = 3) -> str:
+    if not math.isfinite(value):
+        return "n/a"
+    if 10**digits <= abs(value) < 1e12:
+        return f"{value:,.0f}"
+    return f"{value:.{digits}g}"
+
+
+def verdict(field: str, validation: Validation | None, notices: tuple[Notice, ...]) -> Verdict:
+    if validation is None:
+        return Verdict("poor", "This map could not be checked.", ("See the notices below.",))
+    if any(notice.code == "constant" for notice in notices):
+        return Verdict("fair", "Every sample has the same value.", ("The map shows that value everywhere.",))
+    scores, count = validation.scores, len(validation.positions)
+    explained = 1 - (1 - scores["gain_over_mean"]) ** 2
+    covered = scores["coverage90"]
+    honest = abs(covered - 0.9) <= 0.04 + 2 * math.sqrt(0.09 / count)
+    judgement = "about right" if honest else "too small" if covered < 0.9 else "larger than it need be"
+    gain = scores["gain_over_mean"]
+    sentences = (
+        f"At a sample that it has not seen, the map is typically off by {number(scores['rmse'])} (in the units of {field}).",
+        f"That is {gain:.0%} less than with the plain mean of the samples: the map explains {explained:.0%} of the variation."
+        if gain >= 0.005
+        else "That is no better than the plain mean of the samples.",
+        f"Its 90% intervals held {covered:.0%} of {count:,} samples, so the stated uncertainty is {judgement}.",
+    )
+    if explained < _USEFUL:
+        return Verdict("poor", "Do not rely on the patterns in this map.", sentences)
+    if any(notice.serious for notice in notices) or (covered < 0.9 and not honest):
+        return Verdict("fair", "Use this map with care.", sentences)
+    if explained < _GOOD:
+        return Verdict("fair", "This map shows the broad pattern, but not local detail.", sentences)
+    return Verdict("good", "This map predicts well within the sampled area.", sentences)
+
+
+def drift_effect(field: str, drift: dict[str, Any], values: np.ndarray) -> str:
+    """Such as '+0.8 mm per 100 m', for a round step that is a small part of the drift's range."""
+    step = 10.0 ** math.floor(math.log10(np.ptp(values) / 2))
+    unit = drift["unit"] or f"in {drift['name']}"
+    change, error = drift["coefficient"] * step, drift["standard_error"] * step
+    own = next(
+        (suffix for suffix in ("mm", "cm", "m", "ppm", "ppb") if field.lower().endswith(f"_{suffix}")), f"in {field}"
+    )
+    return f"{'+' if change >= 0 else '−'}{number(abs(change))} {own} per {number(step)} {unit} (± {number(error, 2)})"

@@ -1,0 +1,40 @@
+"""What both GDAL bindings must do alike with raster files."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import product
+from pathlib import Path
+
+from ..errors import InputError
+from ..feedback import notify
+
+_BLOCK = 256
+_COMMON = (
+    "TILED=YES",
+    f"BLOCKXSIZE={_BLOCK}",
+    f"BLOCKYSIZE={_BLOCK}",
+    "COMPRESS=DEFLATE",
+    "ZLEVEL=1",
+    "INTERLEAVE=BAND",
+    "BIGTIFF=IF_SAFER",
+)
+# By whether the raster is paletted.
+CREATION_OPTIONS = {False: (*_COMMON, "PREDICTOR=3"), True: _COMMON}
+
+
+def choose_band(name: str, band: int | None, count: int) -> int:
+    if band is None and count > 1:
+        notify("first-band", f"{name} has {count} bands, and the first is used. Choose another with {name}|band=N.")
+    if band is not None and not (isinstance(band, int) and 1 <= band <= count):
+        raise InputError(f"{name} has no band {band}. Its bands are numbered from 1 to {count}.")
+    return band or 1
+
+
+def require_whole(path: Path, shape: tuple[int, int], bands: int, item: Callable[[int, str], str | None]) -> None:
+    """GDAL can close a file on a full disk without an error, so check that its blocks lie within it."""
+    size = path.stat().st_size
+    for band, row, column in product(range(1, bands + 1), *(range(-(-side // _BLOCK)) for side in shape)):
+        offset, length = (int(item(band, f"BLOCK_{what}_{column}_{row}") or 0) for what in ("OFFSET", "SIZE"))
+        if not length or offset + length > size:
+            raise OSError("the raster was cut short")

@@ -1,0 +1,83 @@
+"""The Gaussian likelihood of a variogram: exact for small sets, and composite over blocks for large ones."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import linalg
+from scipy.linalg import blas, lapack
+
+from ..space.arrays import Floats, Ints
+from .blocks import likelihood_blocks
+from .observations import Observations
+from .optimizer import FAILED, quadratic_features
+
+EXACT_UP_TO = 520
+
+
+class Likelihood:
+    """Minus the log likelihood, but for a constant. The restricted one (REML) is that of what the drift leaves."""
+
+    def __init__(self, observations: Observations, *, restricted: bool = True) -> None:
+        members = likelihood_blocks(observations.points, exact_up_to=EXACT_UP_TO, most=2600, size=90, spread=240)
+        self._blocks = [_Block(observations.take(rows), restricted) for rows in members]
+        self.members: Ints = np.concatenate(members)
+        self.dimensions = observations.points.shape[1]
+        self.features = quadratic_features(np.vstack([block.separations() for block in self._blocks]))
+        self._cuts = np.cumsum([len(block.cells) for block in self._blocks])[:-1]
+
+    def __call__(self, covariances: Floats, at_zero: float) -> tuple[float, Floats, float]:
+        value, by_pair, by_zero = 0.0, np.zeros(len(covariances)), 0.0
+        for block, pairs, out in zip(
+            self._blocks, *(np.split(a, self._cuts) for a in (covariances, by_pair)), strict=True
+        ):
+            try:
+                share, precision, dual = block.solve(pairs, at_zero)
+            except np.linalg.LinAlgError:
+                return FAILED, by_pair * 0, 0.0
+            # The derivative by the covariance matrix is (P - ααᵀ) / 2.
+            slope = blas.dsyr(-1.0, dual, a=precision, lower=1, overwrite_a=1)
+            np.take(slope.reshape(-1, order="F"), block.cells, out=out, mode="clip")
+            value, by_zero = value + share, by_zero + np.trace(slope) / 2
+        return value, by_pair, by_zero
+
+
+class _Block:
+    """Works on the lower triangle alone."""
+
+    def __init__(self, observations: Observations, restricted: bool) -> None:
+        self._observations, self._restricted = observations, restricted
+        self._size = size = len(observations)
+        column, row = np.triu_indices(size, 1)
+        self.cells = column * size + row
+        basis = observations.basis
+        self._basis = np.asfortranarray(linalg.orth(basis, rcond=1e-9) if basis.shape[1] else basis)
+        self._values = observations.values - self._basis @ (self._basis.T @ observations.values)
+
+    def separations(self) -> Floats:
+        column, row = np.divmod(self.cells, self._size)
+        return self._observations.points[row] - self._observations.points[column]
+
+    def solve(self, pairs: Floats, at_zero: float) -> tuple[float, Floats, Floats]:
+        """The block's share of the objective, its precision matrix P, and α = Pz."""
+        flat = np.zeros(self._size**2)
+        flat[self.cells] = pairs
+        flat[:: self._size + 1] = at_zero + self._observations.error
+        matrix, basis = flat.reshape(self._size, self._size, order="F"), self._basis
+        projected = self._restricted and basis.shape[1] > 0
+        if projected:
+            # ΠKΠ + QQᵀ has the restricted determinant, and is positive definite without a sill too.
+            pulled = blas.dsymm(1.0, matrix, basis, lower=1)
+            half = basis @ ((basis.T @ pulled + np.eye(basis.shape[1])) / 2) - pulled
+            matrix = blas.dsyr2k(1.0, basis, half, beta=1.0, c=matrix, lower=1, overwrite_c=1)
+        factor, failed = lapack.dpotrf(matrix, lower=1, overwrite_a=1, clean=0)
+        if failed:
+            raise np.linalg.LinAlgError
+        half_log_determinant = np.log(factor.diagonal()).sum()
+        precision = lapack.dpotri(factor, lower=1, overwrite_c=1)[0]
+        dual = blas.dsymv(1.0, precision, self._values, lower=1)
+        if projected:
+            precision = blas.dsyrk(-1.0, basis, beta=1.0, c=precision, lower=1, overwrite_c=1)
+        elif basis.shape[1]:
+            weighted = blas.dsymm(1.0, precision, basis, lower=1)
+            dual -= weighted @ np.linalg.solve(basis.T @ weighted, basis.T @ dual)
+        return float(half_log_determinant + self._values @ dual / 2), precision, dual

@@ -1,0 +1,153 @@
+"""How an option is declared once, and how a value from any door is checked against that declaration.
+
+This module and `options` import nothing heavy, so that `geokrige --help` is quick.
+"""
+
+from __future__ import annotations
+
+import difflib
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, TypeVar
+
+from ..errors import OptionError
+
+_Group = TypeVar("_Group", bound="Options")
+
+
+@dataclass(frozen=True)
+class Option:
+    # One of the keys of `_CONVERTERS`.
+    kind: str
+    label: str
+    help: str
+    choices: tuple[str, ...] = ()
+    # What stands for the value in the command's help.
+    placeholder: str | None = None
+
+
+def option(kind: str, label: str, help: str, choices: tuple[str, ...] = (), placeholder: str | None = None) -> Any:
+    default = {"flag": False, "sources": (), "numbers": ()}.get(kind)
+    return field(default=default, metadata={"option": Option(kind, label, help, choices, placeholder)})
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """A group of options. An option that was not given is None, False or empty."""
+
+    @classmethod
+    def declared(cls) -> dict[str, Option]:
+        return {one.name: one.metadata["option"] for one in fields(cls)}
+
+    @classmethod
+    def of(cls: type[_Group], keywords: Mapping[str, Any]) -> _Group:
+        """The group's share of the keywords, checked."""
+        values = {
+            name: _CONVERTERS[declared.kind](keywords[name], name, declared)
+            for name, declared in cls.declared().items()
+            if keywords.get(name) is not None
+        }
+        return cls(**values)
+
+    def given(self) -> dict[str, Any]:
+        values = {name: getattr(self, name) for name in self.declared()}
+        return {name: value for name, value in values.items() if not _is_empty(value)}
+
+
+def reject_unknown(keywords: Iterable[str], *groups: type[Options]) -> None:
+    known = [name for group in groups for name in group.declared()]
+    for name in keywords:
+        if name not in known:
+            close = difflib.get_close_matches(name, known, 1)
+            remedy = f"Did you mean `{close[0]}`?" if close else f"The options here are: {', '.join(known)}."
+            raise OptionError(f"There is no option {name!r} here. {remedy}")
+
+
+def _is_empty(value: Any) -> bool:
+    return value is None or value is False or (isinstance(value, tuple) and not value)
+
+
+def _number(value: Any, name: str, _: Option | None = None) -> float:
+    try:
+        number = math.nan if isinstance(value, bool) else float(value)
+    except (TypeError, ValueError):
+        number = math.nan
+    if not math.isfinite(number):
+        raise OptionError(f"`{name}` takes finite numbers with a decimal point, not {value!r}.")
+    return number
+
+
+def _positive(value: Any, name: str, _: Option) -> float:
+    number = _number(value, name)
+    if number <= 0:
+        raise OptionError(f"`{name}` must be above 0, not {number:g}.")
+    return number
+
+
+def _integer(value: Any, name: str, _: Option) -> int:
+    number = _number(value, name)
+    if number != int(number) or number < 0:
+        raise OptionError(f"`{name}` must be a whole number, 0 or more, not {value!r}.")
+    return int(number)
+
+
+def _numbers(value: Any, name: str, _: Option) -> tuple[float, ...]:
+    items = [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)
+    numbers = []
+    for item in items:
+        for part in re.split(r"\s*;\s*|,\s+|\s+", item.strip(" ;[]")) if isinstance(item, str) else [item]:
+            if isinstance(part, str) and "," in part:
+                raise OptionError(
+                    f"In `{name}`, {part!r} could be one number or several. Use a decimal point, and ; between numbers."
+                )
+            if not isinstance(part, str) or part:
+                numbers.append(_number(part, name))
+    return tuple(numbers)
+
+
+def _extent(value: Any, name: str, declared: Option) -> tuple[float, ...]:
+    box = _numbers(value.replace(",", " ") if isinstance(value, str) else value, name, declared)
+    if len(box) != 4 or not (box[0] < box[2] and box[1] < box[3]):
+        raise OptionError(f"`{name}` is xmin, ymin, xmax, ymax, each minimum below its maximum; not {box}.")
+    return box
+
+
+def _choice(value: Any, name: str, declared: Option) -> str:
+    text = str(value).strip().lower().replace("_", "-")
+    if text not in declared.choices:
+        raise OptionError(f"`{name}` cannot be {value!r}. Choose from: {', '.join(declared.choices)}.")
+    return text
+
+
+def _flag(value: Any, name: str, _: Option) -> bool:
+    if value not in (True, False):
+        raise OptionError(f"`{name}` is True or False, not {value!r}.")
+    return bool(value)
+
+
+def _number_or_other(value: Any, name: str, _: Option) -> Any:
+    if isinstance(value, bool) or getattr(value, "ndim", None):
+        return value
+    try:
+        float(value)
+    except (TypeError, ValueError):
+        return value
+    return _number(value, name)
+
+
+_CONVERTERS: dict[str, Callable[[Any, str, Option], Any]] = {
+    "number": _number,
+    "positive": _positive,
+    "integer": _integer,
+    "numbers": _numbers,
+    "extent": _extent,
+    "choice": _choice,
+    "flag": _flag,
+    "number-or-other": _number_or_other,
+    "text": lambda value, *_: str(value),
+    "sources": lambda value, *_: tuple(value) if isinstance(value, list | tuple) else (value,),
+    # A source, a CRS or a model: whatever reads it checks it.
+    "other": lambda value, *_: value,
+}

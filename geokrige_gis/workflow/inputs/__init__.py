@@ -1,0 +1,1 @@
+"""From layers, tables and rasters to checked samples and targets."""

@@ -1,0 +1,168 @@
+"""The grid of a map, and which of its cells are wanted."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...errors import CrsError, OptionError
+from ...space.arrays import Flags, Floats
+from ...space.crs import Crs
+from ...space.grid import Bounds, Grid, Window, shape_of
+from ...space.protocols import Band, Gis, reproject
+from ...space.sampling import read_centers
+from ..inputs.auxiliary import CheckedBand, RasterAuxiliary, open_band
+from ..inputs.overlap import bounds_of, note_shared_crs
+from ..inputs.polygons import PolygonMap
+from ..inputs.sources import Field, Polygons, Raster, as_source
+from ..inputs.survey import Survey
+from ..options import MapOptions
+from ..targets import lies_apart
+
+MOST_CELLS = 10**10
+_CELLS_ALONG = 400
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    grid: Grid
+    # The middle sample, in the grid's CRS: what is judged there does not depend on the extent.
+    anchor: tuple[Floats, Floats]
+    template: Band | None
+    mask: Band | PolygonMap | None
+    input_paths: tuple[str, ...]
+
+    def wanted(self, gis: Gis, window: Window) -> Flags:
+        wanted = np.ones(shape_of(window), bool)
+        if self.template is not None:
+            wanted &= np.isfinite(self.template.read(window))
+        if isinstance(self.mask, PolygonMap):
+            wanted &= self.mask.on(self.grid, window) >= 0
+        elif self.mask is not None:
+            wanted &= np.nan_to_num(read_centers(gis, self.mask, self.grid, window)) != 0
+        return wanted
+
+
+def lay_out(survey: Survey, options: MapOptions) -> Layout:
+    mask, mask_path = (None, None) if options.mask is None else _open_mask(survey, options.mask)
+    own = [name for name in ("cell", "extent", "output_crs") if getattr(options, name) is not None]
+    template: Band | None = None
+    if options.like is not None:
+        if own:
+            raise OptionError(f"`like` sets the whole grid, so `{own[0]}` would be ignored. Give one or the other.")
+        source = as_source(options.like)
+        if isinstance(source, Field):
+            raise OptionError("`like` takes a raster, not a field.")
+        template = _placed(survey, open_band(survey.gis, Raster(source.path, getattr(source, "band", None) or 1)))
+    elif not own:
+        template = next((one.band for one in survey.covariates.sources if isinstance(one, RasterAuxiliary)), None)
+    grid = _own_grid(survey, options, mask) if template is None else template.grid
+    _require_sane_size(grid)
+    x, y = _samples_in(survey, grid.crs)
+    if not grid.holds(x, y).any() and lies_apart(survey, survey.frame.locate(survey.gis, grid.crs, *grid.outline(33))):
+        name = template.name if template else "the extent"
+        raise survey.misses(name, grid)
+    points = survey.samples.coordinates
+    middle = [int(np.argmin(np.square(points - points.mean(axis=0)).sum(axis=1) + np.where(np.isnan(x), np.inf, 0)))]
+    paths = (template.path if template else None, mask_path)
+    return Layout(grid, (x[middle], y[middle]), template, mask, tuple(filter(None, paths)))
+
+
+def _samples_in(survey: Survey, crs: Crs | None) -> tuple[Floats, Floats]:
+    return reproject(survey.gis, survey.frame.crs, crs, *survey.samples.positions.T)
+
+
+def _shared_crs(survey: Survey, name: str, crs: Crs | None) -> Crs | None:
+    if crs is None and survey.frame.crs is not None:
+        note_shared_crs(name, survey.frame.crs, survey.name)
+    elif crs is not None and survey.frame.crs is None:
+        note_shared_crs(survey.name, crs, name)
+    return crs or survey.frame.crs
+
+
+def _placed(survey: Survey, band: Band) -> Band:
+    return CheckedBand(band, _shared_crs(survey, band.name, band.grid.crs))
+
+
+def _open_mask(survey: Survey, given: object) -> tuple[Band | PolygonMap, str | None]:
+    source = as_source(given)
+    if isinstance(source, Polygons):
+        polygons, layer = PolygonMap.open(survey.gis, source)
+        return PolygonMap(
+            survey.gis, layer.name, polygons.polygons, _shared_crs(survey, layer.name, layer.crs)
+        ), layer.path
+    if isinstance(source, Field):
+        raise OptionError("`mask` takes polygons or a raster, not a field.")
+    band = _placed(survey, open_band(survey.gis, source))
+    return band, band.path
+
+
+def _own_grid(survey: Survey, options: MapOptions, mask: Band | PolygonMap | None) -> Grid:
+    crs = survey.frame.crs
+    if options.output_crs is not None:
+        crs = survey.gis.crs(options.output_crs)
+        if survey.frame.crs is None:
+            raise CrsError(
+                f"{survey.name} has no CRS, so it cannot be mapped into `output_crs`. Give its own with `crs`."
+            )
+    left, bottom, right, top = options.extent or _default_bounds(survey, crs, mask)
+    longest = max(right - left, top - bottom)
+    cell = options.cell or _round_down(longest / _CELLS_ALONG)
+    if cell > longest:
+        raise OptionError(
+            f"The cell size {cell:g} is larger than the whole extent ({right - left:g} by {top - bottom:g}). {_units(crs)}"
+        )
+    if max(right - left, cell) / cell * max(top - bottom, cell) / cell > 2 * MOST_CELLS:
+        raise _too_many(cell, (top - bottom) / cell, (right - left) / cell, crs)
+    if options.extent is None:
+        left, bottom = (math.floor(side / cell - 1e-6) * cell for side in (left, bottom))
+        right, top = (math.ceil(side / cell + 1e-6) * cell for side in (right, top))
+    elif crs and crs.geographic and (max(abs(bottom), abs(top)) > 90 + cell or max(abs(left), abs(right)) > 540):
+        raise OptionError(f"The extent {options.extent} is not in degrees. {_units(crs)}")
+    return Grid.covering((left, bottom, right, top), cell, crs)
+
+
+def _default_bounds(survey: Survey, crs: Crs | None, mask: Band | PolygonMap | None) -> Bounds:
+    """The samples' extent, widened to hold the mask's polygons."""
+    x, y = _samples_in(survey, crs)
+    if np.isnan(x).all():
+        raise CrsError(
+            f"The samples lie outside the area of {crs.name if crs else 'the CRS'}. Choose another `output_crs`."
+        )
+    if isinstance(mask, PolygonMap):
+        outline = mask.area.outline(17)
+        if (
+            lies_apart(survey, survey.frame.locate(survey.gis, mask.crs, *outline))
+            and not mask.area.holds(*_samples_in(survey, mask.crs)).any()
+        ):
+            raise survey.misses(mask.name, mask.area)
+        x, y = (np.append(*pair) for pair in zip((x, y), reproject(survey.gis, mask.crs, crs, *outline), strict=True))
+    # Across the antimeridian the narrow way round is the right one.
+    if crs and crs.geographic:
+        x = min((x, x % 360, (x + 180) % 360 - 180), key=lambda turn: round(np.nanmax(turn) - np.nanmin(turn), 6))
+    return bounds_of(x, y)
+
+
+def _round_down(size: float) -> float:
+    power = math.floor(math.log10(size))
+    return max(value for value in (float(f"{step}e{power}") for step in (0.5, 1, 2, 2.5, 5)) if value <= size)
+
+
+def _require_sane_size(grid: Grid) -> None:
+    if grid.size > MOST_CELLS or max(grid.shape) >= 2**31:
+        raise _too_many(grid.cell_sides[0], *grid.shape, grid.crs)
+
+
+def _too_many(cell: float, rows: float, columns: float, crs: Crs | None) -> OptionError:
+    return OptionError(
+        f"The cell size {cell:g} gives {columns:.3g} by {rows:.3g} cells, over the limit of 10^10. {_units(crs)}"
+    )
+
+
+def _units(crs: Crs | None) -> str:
+    if crs is None:
+        return "`cell` and `extent` are in the units of the points' coordinates."
+    remedy = " For metres, give a projected `output_crs`." if crs.geographic else ""
+    return f"`cell` and `extent` are in the units of {crs.name}: {crs.unit}.{remedy}"

@@ -1,0 +1,127 @@
+"""Write a map's rasters, summary and report, so that they appear together or not at all."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...errors import GeoKrigeError
+from ...feedback import Notice, checkpoint, notify, recording
+from ...space.protocols import NODATA
+from ..model import FittedModel
+from ..options import MapOptions, ValidationOptions
+from ..repeat import plain_options
+from ..staging import Staging
+from ..summary import model_summary, notices_json, raster_tags
+from ..validation import Validation, validate
+from .overview import Overview
+from .tiles import MapJob, Runner, Tile, on_threads, run
+
+FILE_NAMES = {
+    "prediction": "prediction.tif",
+    "variance": "variance.tif",
+    "exceedance": "exceedance.tif",
+    "quantiles": "quantiles.tif",
+    "report": "report.html",
+    "summary": "summary.json",
+}
+# More samples than this add nothing to the scores of a report.
+_MOST_VALIDATED = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class MapRun:
+    """A finished map, as the report sees it."""
+
+    job: MapJob
+    overview: Overview
+    validation: Validation | None
+    notices: tuple[Notice, ...]
+    options: dict[str, Any]
+    summary: dict[str, Any]
+
+
+def folder_paths(folder: Path) -> dict[str, Path]:
+    return {name: folder / file for name, file in FILE_NAMES.items()}
+
+
+def write_map(
+    model: FittedModel,
+    options: MapOptions,
+    paths: Mapping[str, Path],
+    render_report: Callable[[MapRun], str],
+    *,
+    overwrite: bool,
+    runner: Runner = on_threads,
+) -> MapRun:
+    """Write those of `FILE_NAMES` that have a path. A raster that this run does not make is removed with the old ones."""
+    with recording() as notices:
+        job = MapJob.of(model, options)
+        inputs = [*model.survey.input_paths, *job.layout.input_paths]
+        with Staging(paths.values(), overwrite=overwrite, inputs=inputs) as staging:
+            overview = _write_rasters(job, paths, staging, runner)
+            validation = _validation(job)
+            told = tuple(dict.fromkeys([*model.notices, *notices]))
+            made = [name for name in paths if name in (*job.products.layouts, "report", "summary")]
+            summary = _summary(job, overview, validation, told, {name: paths[name].name for name in made})
+            finished = MapRun(job, overview, validation, told, plain_options(options), summary)
+            if "report" in paths:
+                staging.write_text(paths["report"], render_report(finished))
+            if "summary" in paths:
+                staging.write_text(paths["summary"], json.dumps(summary, indent=2, allow_nan=False) + "\n")
+            checkpoint()
+    return finished
+
+
+def _write_rasters(job: MapJob, paths: Mapping[str, Path], staging: Staging, runner: Runner) -> Overview:
+    model, overview = job.products.model, Overview(job)
+    with ExitStack() as stack:
+        writers = {}
+        for name, layout in job.products.layouts.items():
+            if name in paths:
+                path = staging.file(paths[name])
+                writers[name] = model.survey.gis.create_raster(path, job.layout.grid, layout, raster_tags(model))
+                stack.callback(writers[name].close)
+
+        def take(tile: Tile) -> None:
+            overview.add(tile)
+            for name, writer in writers.items():
+                layer = tile.layers[name]
+                writer.write(
+                    tile.window, np.where(np.isnan(layer), NODATA, np.clip(layer, -3e38, 3e38)).astype(np.float32)
+                )
+
+        run(job, take, runner)
+    for writer in writers.values():
+        writer.verify()
+    return overview
+
+
+def _validation(job: MapJob) -> Validation | None:
+    try:
+        return validate(job.products.model, ValidationOptions(), job.products.thresholds, _MOST_VALIDATED)
+    except GeoKrigeError as error:
+        notify("not-validated", f"The map could not be cross-validated. {error}")
+        return None
+
+
+def _summary(
+    job: MapJob, overview: Overview, validation: Validation | None, notices: tuple[Notice, ...], files: dict[str, str]
+) -> dict[str, Any]:
+    grid = job.layout.grid
+    return {
+        **model_summary(job.products.model),
+        "validation": validation and validation.to_json(),
+        "grid": {"shape": list(grid.shape), "transform": list(grid.transform), "crs": grid.crs and grid.crs.name},
+        "exceed": list(job.products.thresholds),
+        "quantiles": list(job.products.levels),
+        "statistics": overview.statistics(),
+        "files": files,
+        "notices": notices_json(notices),
+    }

@@ -1,0 +1,1 @@
+"""The methods: each has a file of its own, and a line in `table`."""

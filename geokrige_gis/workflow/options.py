@@ -1,0 +1,165 @@
+"""Every option, with its help. Python's keywords, the command's flags and QGIS's parameters are made from these."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from .declaration import Options, option
+
+METHODS = ("ordinary", "simple", "universal", "external-drift")
+
+
+@dataclass(frozen=True, eq=False)
+class ReadOptions(Options):
+    """How to read a layer or table of points."""
+
+    crs: Any = option(
+        "other", "CRS of the points", "The CRS of the points, such as EPSG:4326. It overrides the file's.", (), "CRS"
+    )
+    layer: str | None = option("text", "Layer", "The layer or sheet to read, in a file that has several.", (), "NAME")
+    x: str | None = option("text", "X column", "The column with the easting or longitude, in a table.", (), "COLUMN")
+    y: str | None = option("text", "Y column", "The column with the northing or latitude, in a table.", (), "COLUMN")
+    decimal: str | None = option(
+        "choice", "Decimal mark", "The decimal mark, where text such as 1,234 leaves it open.", ("point", "comma")
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class SampleOptions(ReadOptions):
+    """What makes samples of the points."""
+
+    drift: tuple[Any, ...] = option(
+        "sources",
+        "Drift rasters, such as elevation",
+        "A raster that the values follow, such as a DEM for rain. It must cover the samples.",
+        placeholder="RASTER",
+    )
+    trend: int | None = option(
+        "integer", "Order of the trend", "A polynomial trend in the coordinates: 1 is a plane, 2 a bowl.", (), "ORDER"
+    )
+    frame: str | None = option(
+        "choice",
+        "Frame",
+        "ground measures metres from true north in any CRS; map takes the coordinates as they are.",
+        ("ground", "map"),
+    )
+    skip_uncovered: bool = option(
+        "flag", "Drop samples that a raster does not cover", "Drop samples where an auxiliary raster has no value."
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class FitOptions(SampleOptions):
+    """The model."""
+
+    method: str | None = option("choice", "Method", "Left out, it follows from the other inputs.", METHODS)
+    variogram: Any = option(
+        "other",
+        "Variogram",
+        "A model such as 'nugget(0.1) + spherical(sill=0.6, range=900)'. A value of ? or low..high is fitted. "
+        "Left out, all of it is fitted.",
+        placeholder="TEXT",
+    )
+    fitting: str | None = option(
+        "choice",
+        "Fitting criterion",
+        "Restricted maximum likelihood (the default), maximum likelihood or weighted least squares.",
+        ("reml", "ml", "wls"),
+    )
+    mean: Any = option(
+        "number-or-other", "Known mean", "The known mean, for simple kriging: a number or a raster.", (), "VALUE"
+    )
+    neighbors: Any = option(
+        "other",
+        "Neighbors",
+        "all, seamless, a number of nearest samples, or 'nearest(16, radius=5000, sectors=4, min_count=3)'. "
+        "Left out: all up to 500 samples, then seamless.",
+        placeholder="RULE",
+    )
+    minimum: float | None = option("number", "Lowest possible value", "The lowest possible value, such as 0 for rain.")
+    maximum: float | None = option("number", "Highest possible value", "The highest possible value.")
+
+
+@dataclass(frozen=True, eq=False)
+class ProductOptions(Options):
+    """What to give beside the prediction and its variance."""
+
+    exceed: tuple[float, ...] = option(
+        "numbers", "Exceedance thresholds", "Give the probability that the value is above this threshold."
+    )
+    quantiles: tuple[float, ...] = option(
+        "numbers", "Quantile levels", "Give the quantile at this level, such as 0.95."
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class MapOptions(ProductOptions):
+    """The grid, and how to work through it."""
+
+    like: Any = option(
+        "other", "Grid to match", "A raster whose CRS, cells and nodata area the maps take over.", (), "RASTER"
+    )
+    cell: float | None = option("positive", "Cell size", "The cell size, in the units of the output CRS.", (), "SIZE")
+    extent: tuple[float, ...] | None = option(
+        "extent", "Extent", "The area to map, in the units of the output CRS.", (), "XMIN YMIN XMAX YMAX"
+    )
+    output_crs: Any = option("other", "Output CRS", "The CRS of the maps; by default that of the points.", (), "CRS")
+    mask: Any = option(
+        "other", "Mask", "Map only inside these polygons, or where this raster is neither nodata nor 0.", (), "FILE"
+    )
+    threads: int | None = option("integer", "Threads", "The number of threads; by default one per core.")
+    tile_size: int | None = option("integer", "Tile size", "The side of a tile, in cells (256). It changes no value.")
+
+
+@dataclass(frozen=True, eq=False)
+class ValidationOptions(Options):
+    """Which samples to hold out. Without any of these, each is left out in turn."""
+
+    folds: int | None = option("integer", "Folds", "Hold out this many random groups of samples in turn.")
+    blocks: float | None = option(
+        "positive", "Block size", "Hold out square blocks of this side, in metres, grouped into folds.", (), "SIZE"
+    )
+    test: Any = option("other", "Test layer", "Score on these other points, which have the same field.", (), "POINTS")
+
+
+@dataclass(frozen=True, eq=False)
+class VariogramOptions(SampleOptions):
+    """An experimental variogram."""
+
+    estimator: str | None = option(
+        "choice",
+        "Estimator",
+        "matheron is the usual one; the others resist outliers.",
+        ("matheron", "cressie-hawkins", "trimmed"),
+    )
+    lags: tuple[float, ...] = option(
+        "numbers", "Lags", "One number is how many lags to take (15); several are the lags' edges, in metres."
+    )
+    lag_width: float | None = option("positive", "Lag width", "The width of a lag, in metres.")
+    max_distance: float | None = option(
+        "positive", "Largest lag", "Where the lags end; by default at half the largest distance."
+    )
+    directions: tuple[float, ...] = option(
+        "numbers", "Directions", "Take only pairs along this azimuth, in degrees clockwise from north."
+    )
+    tolerance: float | None = option("positive", "Angle tolerance", "Degrees to either side of a direction (22.5).")
+    bandwidth: float | None = option("positive", "Bandwidth", "Metres to either side of a direction's line.")
+
+
+@dataclass(frozen=True, eq=False)
+class DeclusterOptions(ReadOptions):
+    """Declustering weights."""
+
+    method: str | None = option(
+        "choice",
+        "Method",
+        "Weigh by Thiessen polygons (the default), by occupied cells, or by kriging the region's mean.",
+        ("polygon", "cell", "kriging"),
+    )
+    boundary: Any = option(
+        "other", "Boundary", "Polygons of the region; by default the samples' widened hull.", (), "POLYGONS"
+    )
+    cell: float | None = option("positive", "Cell size", "The side of the cells, in metres.", (), "SIZE")
+    variogram: Any = option("other", "Variogram", "The model for kriging weights; left out, it is fitted.", (), "TEXT")
+    frame: str | None = option("choice", "Frame", SampleOptions.declared()["frame"].help, ("ground", "map"))

@@ -1,0 +1,112 @@
+"""What a prediction gives: named layers of bands, and counts of what deserves a notice."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import OptionError, counted
+from ..feedback import notify
+from ..space.arrays import Flags, Floats
+from ..space.protocols import RasterLayout
+from ..space.samples import Sites
+from ..variogram.terms import number_text
+from .model import FittedModel
+from .options import ProductOptions
+
+MOST_BANDS = 200
+# A drift this share of its sampled range beyond that range is an extrapolation.
+_DRIFT_REACH = 0.5
+_NOTICES = {
+    "uncovered-targets": "Left {count} empty where an auxiliary source has no value.",
+    "beyond-radius": "Left {count} empty where the search radius holds too few samples.",
+    "widened": "At {count} the nearest samples could not carry the drift, so its coefficients come from all samples.",
+    "clipped": "Clipped the prediction to `minimum` or `maximum` at {count}.",
+    "negative": "The prediction is negative at {count}, though no sample is. If it cannot be, give `minimum=0`.",
+    "drift-extrapolated": "At {count} the drift is far outside its range at the samples, so the map extrapolates there.",
+}
+
+Layers = dict[str, Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Products:
+    model: FittedModel
+    thresholds: tuple[float, ...]
+    levels: tuple[float, ...]
+
+    @classmethod
+    def of(cls, model: FittedModel, options: ProductOptions) -> Products:
+        thresholds, levels = (tuple(dict.fromkeys(values)) for values in (options.exceed, options.quantiles))
+        for level in levels:
+            if not 0 < level < 1:
+                raise OptionError(f"`quantiles` are levels between 0 and 1, such as 0.95; not {level:g}.")
+        if len(thresholds) + len(levels) > MOST_BANDS:
+            raise OptionError(f"The limit is {MOST_BANDS} thresholds and quantiles in all. Ask for fewer.")
+        return cls(model, thresholds, levels)
+
+    @property
+    def layouts(self) -> dict[str, RasterLayout]:
+        """The layers, with the name of each band. These are also the names of columns."""
+        bands = {
+            "prediction": ("prediction",),
+            "variance": ("variance",),
+            "exceedance": tuple(f"exceed_{name_part(threshold)}" for threshold in self.thresholds),
+            "quantiles": tuple(f"quantile_{name_part(level)}" for level in self.levels),
+        }
+        return {name: RasterLayout(names) for name, names in bands.items() if names}
+
+    @property
+    def band_axes(self) -> dict[str, tuple[str, tuple[float, ...]]]:
+        """For each layer with a band per something: the name of that dimension, and its values."""
+        axes = {"exceedance": ("threshold", self.thresholds), "quantiles": ("quantile", self.levels)}
+        return {name: axis for name, axis in axes.items() if axis[1]}
+
+    def blank(self, count: int) -> Layers:
+        return {name: np.full((len(layout.bands), count), np.nan) for name, layout in self.layouts.items()}
+
+    def compute(self, sites: Sites, wanted: Flags) -> tuple[Layers, Counter[str]]:
+        """Each layer as (band, site), with NaN at the sites that are not wanted."""
+        layers = self.blank(len(sites))
+        if not wanted.any():
+            return layers, Counter()
+        where = slice(None) if wanted.all() else wanted
+        sites = sites if wanted.all() else sites.take(wanted)
+        distribution = self.model.predict(sites)
+        bands = {
+            "prediction": [distribution.mean],
+            "variance": [distribution.variance],
+            "exceedance": map(distribution.exceedance, self.thresholds),
+            "quantiles": map(distribution.quantile, self.levels),
+        }
+        for name, layer in layers.items():
+            for band, values in zip(layer, bands[name], strict=True):
+                band[where] = values
+        marks = {**distribution.marks, **self._marks(sites, distribution.mean)}
+        return layers, Counter({code: int(np.count_nonzero(flags)) for code, flags in marks.items()})
+
+    def _marks(self, sites: Sites, prediction: Floats) -> dict[str, Flags]:
+        samples = self.model.survey.samples
+        marks = {"beyond-radius": np.isnan(prediction)}
+        if self.model.recipe.minimum is None and samples.values.min() >= 0:
+            marks["negative"] = prediction < -1e-12 * samples.values.max()
+        if sites.drift.shape[1]:
+            low, high = samples.drift.min(axis=0), samples.drift.max(axis=0)
+            reach = _DRIFT_REACH * (high - low)
+            marks["drift-extrapolated"] = ((sites.drift < low - reach) | (sites.drift > high + reach)).any(axis=1)
+        return marks
+
+
+def announce(tally: Counter[str], noun: str) -> None:
+    """Give the notices for a tally of cells or points."""
+    for code, message in _NOTICES.items():
+        if tally[code]:
+            notify(code, message.format(count=counted(tally[code], noun)), tally[code])
+
+
+def name_part(value: float) -> str:
+    """A number inside a name: 0.05 is 0p05, and -3 is m3."""
+    text = np.format_float_positional(value + 0.0, trim="-") if 1e-12 < abs(value) < 1e16 else number_text(value + 0.0)
+    return text.replace(".", "p").replace("-", "m").replace("+", "")

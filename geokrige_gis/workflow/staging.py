@@ -1,0 +1,114 @@
+"""Outputs appear only when all of them are complete, and never replace an input."""
+
+from __future__ import annotations
+
+import os
+import secrets
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from types import TracebackType
+
+from ..errors import OutputError, listed
+
+# What GDAL and QGIS keep beside a raster. It would describe the old cells.
+_SIDECARS = (".aux.xml", ".ovr", ".msk")
+
+
+def require_free(paths: Iterable[Path], overwrite: bool) -> None:
+    paths = list(paths)
+    for path in paths:
+        if path.is_dir():
+            raise OutputError(f"The output {path} is a folder. Choose another name.")
+        if blocking := next((parent for parent in path.parents if parent.is_file()), None):
+            raise OutputError(f"Cannot write into {blocking}: it is a file, not a folder. Choose another name.")
+    existing = [path for path in paths if path.exists()]
+    if existing and not overwrite:
+        raise OutputError(
+            f"Found earlier output in {existing[0].parent} ({listed(path.name for path in existing)}). "
+            "Write elsewhere, or replace it with `overwrite=True`."
+        )
+
+
+class Staging:
+    """Files are written under hidden names beside their places, and renamed at the end.
+
+    `paths` are all that belong to the run. Those that are not written are removed, so that two runs never mix.
+    """
+
+    def __init__(self, paths: Iterable[Path], *, overwrite: bool, inputs: Iterable[str] = ()) -> None:
+        self._paths, self._overwrite = list(paths), overwrite
+        self._token = secrets.token_hex(4)
+        self._staged: dict[Path, Path] = {}
+        self._new_folders: list[Path] = []
+        if len({path.resolve() for path in self._paths}) < len(self._paths):
+            raise OutputError("Two outputs have the same path. Give each its own.")
+        for source in filter(Path.exists, map(Path, inputs)):
+            for path in self._paths:
+                if path.exists() and path.samefile(source):
+                    raise OutputError(f"The output {path} is also an input. Write elsewhere.")
+        require_free(self._paths, overwrite)
+
+    def __enter__(self) -> Staging:
+        return self
+
+    def file(self, path: Path) -> Path:
+        """Where to write what will become `path`."""
+        self._new_folders += [folder for folder in path.parents if not folder.exists()]
+        path.parent.mkdir(parents=True, exist_ok=True)
+        self._staged[path] = self._hidden(path, "partial")
+        return self._staged[path]
+
+    def write_text(self, path: Path, text: str) -> None:
+        self.file(path).write_text(text, encoding="utf-8", errors="replace")
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: TracebackType | None) -> None:
+        try:
+            if error is None:
+                self._publish()
+        except OSError as failure:
+            error = failure
+        finally:
+            self._clean()
+        if isinstance(error, OSError):
+            raise OutputError(
+                f"Cannot write to {self._paths[0].parent}: {error.strerror or error}. Check that the disk has room, that "
+                "you may write there, and that no program has the files open. Earlier outputs are unchanged."
+            ) from error
+
+    def _publish(self) -> None:
+        require_free(self._paths, self._overwrite)
+        for partial in self._staged.values():
+            with partial.open("r+b") as file:
+                os.fsync(file.fileno())
+        sidecars = [path.with_name(path.name + ending) for path in self._paths for ending in _SIDECARS]
+        old = [path for path in [*reversed(self._paths), *sidecars] if path.exists()]
+        # All old files leave before any new one comes.
+        moves = [
+            *((path, self._hidden(path, "old")) for path in old),
+            *((new, path) for path, new in self._staged.items()),
+        ]
+        done: list[tuple[Path, Path]] = []
+        try:
+            for source, target in moves:
+                source.replace(target)
+                done.append((source, target))
+        except BaseException:
+            for source, target in reversed(done):
+                target.replace(source)
+            raise
+        for path in old:
+            with suppress(OSError):
+                self._hidden(path, "old").unlink()
+
+    def _clean(self) -> None:
+        for partial in self._staged.values():
+            for leftover in (partial, partial.with_name(partial.name + ".aux.xml")):
+                with suppress(OSError):
+                    leftover.unlink()
+        for folder in self._new_folders:
+            with suppress(OSError):
+                folder.rmdir()
+
+    def _hidden(self, path: Path, state: str) -> Path:
+        return path.with_name(f".{path.name}.{self._token}.{state}")

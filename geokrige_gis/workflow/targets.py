@@ -1,0 +1,79 @@
+"""Predictions at the points of a layer."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import InputError, counted
+from ..feedback import listener, notify
+from ..space.arrays import Flags, Floats, diameter
+from ..space.samples import Sites
+from .inputs.overlap import bounds_of, box_grid, missed, note_shared_crs
+from .inputs.places import Places, require_plausible
+from .inputs.survey import Survey
+from .products import Layers, Products, announce
+from .threads import in_threads
+
+_POINTS_AT_ONCE = 65_536
+
+
+def sites_at(survey: Survey, places: Places, *, as_samples: bool = False) -> tuple[Sites, Flags]:
+    """The places in the survey's frame with its auxiliary data, and those at which all of that is known."""
+    crs, name = survey.frame.crs, places.layer.name
+    borrowed = (places.crs is None) != (crs is None)
+    if places.crs is None and crs is not None:
+        note_shared_crs(name, crs, survey.name)
+        places = replace(places, crs=crs)
+        require_plausible(places)
+    elif borrowed and places.crs is not None:
+        note_shared_crs(survey.name, places.crs, name)
+    coordinates = survey.frame.locate(survey.gis, places.crs, places.x, places.y)
+    if len(places) and lies_apart(survey, coordinates):
+        if borrowed:
+            area = box_grid(bounds_of(*survey.samples.positions.T), crs)
+            raise missed(survey.gis, name, places.crs, places.x, places.y, survey.name, area)
+        notify("far-targets", f"All points of {name} lie far from the samples. Check the CRS of both.", serious=True)
+    sources = survey.covariates.sources
+    return survey.covariates.sites(
+        coordinates, [one.of_samples(places) if as_samples else one.at(places) for one in sources]
+    )
+
+
+def lies_apart(survey: Survey, coordinates: Floats) -> bool:
+    """Whether all these points are farther from the samples' box than that box is wide."""
+    samples = survey.samples.coordinates
+    gaps = np.maximum(np.maximum(samples.min(axis=0) - coordinates, coordinates - samples.max(axis=0)), 0)
+    return not (np.linalg.norm(gaps, axis=1) <= diameter(samples)).any()
+
+
+def predict_places(products: Products, places: Places) -> dict[str, Floats]:
+    """A column for each band, with a value for each row of the layer; NaN where there is none."""
+    layer = places.layer
+    if len(np.unique(places.rows)) < len(places):
+        raise InputError(f"{layer.name} has rows with several points. Split them into single points first.")
+    if len(places) < layer.size:
+        missing = layer.size - len(places)
+        notify(
+            "empty-geometry", f"Left {counted(missing, 'row')} of {layer.name} empty that have no position.", missing
+        )
+    sites, known = sites_at(products.model.survey, places)
+    # Neighbours go together, so that a patch is factored once.
+    order = np.argsort(sites.coordinates[:, 1], kind="stable")
+    parts = np.array_split(order, max(1, -(-len(order) // _POINTS_AT_ONCE)))
+    columns = {band: np.full(layer.size, np.nan) for layout in products.layouts.values() for band in layout.bands}
+    tally = Counter({"uncovered-targets": int((~known).sum())})
+
+    def compute(part: np.ndarray) -> tuple[Layers, Counter[str]]:
+        return products.compute(sites.take(part), known[part])
+
+    for number, (layers, counts) in enumerate(in_threads(compute, parts)):
+        for name, layout in products.layouts.items():
+            for band, values in zip(layout.bands, layers[name], strict=True):
+                columns[band][places.rows[parts[number]]] = values
+        tally += counts
+        listener().progress(number + 1, len(parts))
+    announce(tally, "point")
+    return columns

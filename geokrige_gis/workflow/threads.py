@@ -1,0 +1,102 @@
+"""Work on a pool of threads, each with one BLAS thread. Processes would start copies of QGIS."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+from ..feedback import Feedback, checkpoint, listening
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+_POLL_SECONDS, _PATIENCE_SECONDS = 0.05, 0.5
+
+
+class _BlasLimit:
+    """Counts its users, so that overlapping runs restore the limit once, to what it was. QGIS shares the process."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._users = 0
+        self._limiter: Any = None
+
+    @contextmanager
+    def __call__(self) -> Iterator[None]:
+        with self._lock:
+            if not self._users:
+                self._limiter = _controller().limit(limits=1, user_api="blas")
+            self._users += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._users -= 1
+                if not self._users:
+                    self._limiter.restore_original_limits()
+
+
+# NumPy and SciPy each bring a pool of BLAS threads, and the two fight.
+one_blas_thread = _BlasLimit()
+
+
+@cache
+def _controller() -> ThreadpoolController:
+    # Loads SciPy's own BLAS, so that the controller finds it.
+    import scipy.linalg  # noqa: F401
+
+    return ThreadpoolController()
+
+
+class _Stop(Feedback):
+    def __init__(self) -> None:
+        self.event = threading.Event()
+
+    def cancelled(self) -> bool:
+        return self.event.is_set()
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_threads(
+    work: Callable[[_Item], _Result], items: Iterable[_Item], threads: int | None = None
+) -> Generator[_Result, None, None]:
+    """The results in order. Only a few are ahead of the reader."""
+    threads = min(threads or core_count(), 256)
+    stop = _Stop()
+
+    def task(item: _Item) -> _Result:
+        with listening(stop):
+            return work(item)
+
+    pool = ThreadPoolExecutor(threads, thread_name_prefix="geokrige")
+    pending: deque[Future[_Result]] = deque()
+    try:
+        with one_blas_thread():
+            for item in items:
+                pending.append(pool.submit(task, item))
+                if len(pending) > 2 * threads:
+                    yield _next(pending)
+            while pending:
+                yield _next(pending)
+    finally:
+        stop.event.set()
+        pool.shutdown(wait=False, cancel_futures=True)
+        # Workers stop at their next checkpoint. One that is inside a long LAPACK call is left to end alone.
+        wait([future for future in pending if future.running()], _PATIENCE_SECONDS)
+
+
+def _next(pending: deque[Future[_Result]]) -> _Result:
+    while True:
+        checkpoint()
+        if wait([pending[0]], _POLL_SECONDS).done:
+            return pending.popleft().result()

@@ -1,0 +1,1 @@
+"""The protocols of the core, implemented with QGIS and osgeo."""

@@ -1,0 +1,139 @@
+"""Rasters, by osgeo.gdal. Other plugins may switch GDAL's exceptions on or off, so both ways of failing are handled."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from osgeo import gdal
+from qgis.core import QgsRasterLayer
+
+from geokrige_gis.errors import InputError
+from geokrige_gis.space.arrays import Array, Floats
+from geokrige_gis.space.crs import Crs
+from geokrige_gis.space.geotiff import CREATION_OPTIONS, choose_band, require_whole
+from geokrige_gis.space.grid import Grid, Window, shape_of
+from geokrige_gis.space.protocols import NODATA, RasterLayout
+
+from .coordinates import crs_of
+
+
+@dataclass(frozen=True)
+class RasterReference:
+    """What a raster layer says of its file. Unlike the layer, it may leave the main thread."""
+
+    path: str
+    crs: Crs | None
+    # The ranges that the user made transparent in the first band.
+    nodata: tuple[tuple[float, float], ...]
+
+    @classmethod
+    def of(cls, layer: QgsRasterLayer) -> RasterReference:
+        if layer.providerType() != "gdal":
+            raise InputError(f"The layer {layer.name()} is not a raster file. Export it as a GeoTIFF first.")
+        ranges = tuple((one.min(), one.max()) for one in layer.dataProvider().userNoDataValues(1))
+        return cls(layer.source(), crs_of(layer.crs()), ranges)
+
+
+class GdalBand:
+    def __init__(self, source: RasterReference | str, band: int | None) -> None:
+        path = source if isinstance(source, str) else source.path
+        self.path, self.name = path, Path(path).name
+        self._lock = threading.Lock()
+        self._dataset = dataset = _attempt(lambda: gdal.Open(path))
+        if dataset is None or not dataset.RasterCount:
+            raise InputError(f"Cannot read {path} as a raster. Check the path, or export it as a GeoTIFF.")
+        self.number = choose_band(self.name, band, dataset.RasterCount)
+        self._band = dataset.GetRasterBand(self.number)
+        placed = dataset.GetGeoTransform(can_return_null=True)
+        if placed is None:
+            raise InputError(f"{self.name} is not georeferenced. Give it its position first, with the Georeferencer.")
+        c, a, b, f, d, e = placed
+        crs = crs_of(dataset.GetProjection() or None) if isinstance(source, str) else source.crs
+        self.grid = Grid((dataset.RasterYSize, dataset.RasterXSize), (a, b, c, d, e, f), crs)
+        self.unit = self._band.GetUnitType() or ""
+        self._nodata = () if isinstance(source, str) else source.nodata
+
+    @property
+    def class_names(self) -> Mapping[int, str]:
+        names = {code: name for code, name in enumerate(self._band.GetCategoryNames() or []) if name}
+        table = self._band.GetDefaultRAT()
+        if names or table is None:
+            return names
+        columns = range(table.GetColumnCount())
+        value = next((one for one in columns if table.GetNameOfCol(one).lower() == "value"), None)
+        text = next((one for one in columns if table.GetTypeOfCol(one) == gdal.GFT_String), None)
+        rows = range(0 if value is None or text is None else table.GetRowCount())
+        return {table.GetValueAsInt(row, value): table.GetValueAsString(row, text) for row in rows}
+
+    def read(self, window: Window) -> Floats:
+        shape, band = shape_of(window), self._band
+        place = window[1].start, window[0].start, shape[1], shape[0]
+        # As bytes: osgeo's NumPy bridge breaks when pip has replaced the NumPy that it was built for.
+        with self._lock:
+            cells = _attempt(lambda: band.ReadRaster(*place, buf_type=gdal.GDT_Float64))
+            valid = _attempt(lambda: band.GetMaskBand().ReadRaster(*place, buf_type=gdal.GDT_Byte))
+            scale, offset = band.GetScale() or 1.0, band.GetOffset() or 0.0
+        if cells is None or valid is None:
+            raise InputError(f"Cannot read the cells of {self.name}; it may be cut short.")
+        values = np.where(np.frombuffer(valid, np.uint8) > 0, np.frombuffer(cells, float) * scale + offset, np.nan)
+        for low, high in self._nodata:
+            values[~(values < low) & ~(values > high)] = np.nan
+        return values.reshape(shape)
+
+
+class GeoTiffWriter:
+    def __init__(self, path: Path, grid: Grid, layout: RasterLayout, tags: Mapping[str, str]) -> None:
+        self._path = path
+        kind = gdal.GDT_Byte if layout.classes else gdal.GDT_Float32
+        size = grid.shape[1], grid.shape[0], len(layout.bands)
+        options = list(CREATION_OPTIONS[bool(layout.classes)])
+        self._dataset = dataset = _attempt(
+            lambda: gdal.GetDriverByName("GTiff").Create(str(path), *size, kind, options)
+        )
+        if dataset is None:
+            raise OSError(gdal.GetLastErrorMsg())
+        a, b, c, d, e, f = grid.transform
+        dataset.SetGeoTransform((c, a, b, f, d, e))
+        if grid.crs:
+            dataset.SetProjection(grid.crs.definition)
+        dataset.SetMetadata(dict(tags))
+        for number, name in enumerate(layout.bands, 1):
+            dataset.GetRasterBand(number).SetDescription(name)
+            dataset.GetRasterBand(number).SetNoDataValue(0 if layout.classes else NODATA)
+        if layout.classes:
+            palette = gdal.ColorTable()
+            for code, (_, color) in enumerate(layout.classes, 1):
+                palette.SetColorEntry(code, (*color, 255))
+            dataset.GetRasterBand(1).SetColorTable(palette)
+
+    def write(self, window: Window, bands: Array) -> None:
+        place = window[1].start, window[0].start, bands.shape[2], bands.shape[1]
+        if _attempt(lambda: self._dataset.WriteRaster(*place, bands.tobytes())) != gdal.CE_None:
+            raise OSError(gdal.GetLastErrorMsg())
+
+    def close(self) -> None:
+        self._dataset = None
+
+    def verify(self) -> None:
+        dataset = _attempt(lambda: gdal.Open(str(self._path)))
+        if dataset is None:
+            raise OSError("the raster was cut short")
+        shape = dataset.RasterYSize, dataset.RasterXSize
+        require_whole(
+            self._path,
+            shape,
+            dataset.RasterCount,
+            lambda band, key: dataset.GetRasterBand(band).GetMetadataItem(key, "TIFF"),
+        )
+
+
+def _attempt(call: Callable[[], Any]) -> Any:
+    try:
+        return call()
+    except RuntimeError:
+        return None

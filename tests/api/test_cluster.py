@@ -1,0 +1,66 @@
+import os
+import signal
+
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+
+import geokrige_gis as gk
+from geokrige_gis.feedback import Cancelled, Feedback, listening
+from tests.gis import read_raster
+
+
+@pytest.fixture(scope="module")
+def model(sample):
+    options = {"variogram": "nugget(50) + exponential(sill=400, range=6000)", "neighbors": "seamless"}
+    return gk.fit(sample / "wells.gpkg", "nitrate", drift=sample / "elevation.tif", **options)
+
+
+def test_a_lazy_grid_has_the_same_values(model):
+    lazy, eager = model.grid(chunks=130, exceed=[25, 50]), model.grid(exceed=[25, 50])
+    assert lazy.exceedance.chunks == ((2,), (130, 130, 40), (130, 130, 130, 10))
+    for name, values in lazy.compute().items():
+        np.testing.assert_allclose(values, eager[name], rtol=0, atol=1e-9 * float(eager[name].std()))
+
+
+def test_the_raster_is_whole_and_right_though_a_worker_is_killed(model, tmp_path):
+    model.write(tmp_path / "threads", exceed=50)
+    settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(**settings) as cluster, Client(cluster) as client:
+        processes, killed = client.run(os.getpid), []
+
+        class Killer(Feedback):
+            def progress(self, done, total):
+                if done == 10:
+                    holders = [workers for key, workers in client.who_has().items() if key.startswith("geokrige-model")]
+                    assert len(holders) == 1
+                    killed.append(processes[holders[0][0]])
+                    os.kill(killed[0], signal.SIGKILL)
+
+        with listening(Killer()):
+            model.write(tmp_path / "cluster", exceed=50, tile_size=32, scheduler=cluster.scheduler_address)
+        assert killed[0] not in client.run(os.getpid, on_error="ignore").values()
+    for name in ("prediction.tif", "variance.tif", "exceedance.tif"):
+        np.testing.assert_allclose(
+            read_raster(tmp_path / "cluster" / name), read_raster(tmp_path / "threads" / name), rtol=2e-7, atol=1e-30
+        )
+
+
+def test_a_cancel_leaves_nothing_and_restores_the_blas_threads(model, tmp_path):
+    from threadpoolctl import threadpool_info
+
+    class Impatient(Feedback):
+        done = 0
+
+        def progress(self, done, total):
+            self.done = done
+
+        def cancelled(self):
+            return self.done >= 2
+
+    before, feedback = [pool["num_threads"] for pool in threadpool_info()], Impatient()
+    with listening(feedback), pytest.raises(Cancelled):
+        model.write(tmp_path / "out", cell=10)
+    assert feedback.done == 2
+    assert not list(tmp_path.iterdir())
+    assert [pool["num_threads"] for pool in threadpool_info()] == before

@@ -1,0 +1,132 @@
+import json
+import resource
+import signal
+import subprocess
+import sys
+import time
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+import geokrige_gis as gk
+from geokrige_gis.cli.main import main
+from tests.gis import read_raster
+
+RAIN = ["gauges.gpkg", "rain_mm", "--drift", "elevation.tif"]
+COMMAND = [sys.executable, "-m", "geokrige_gis"]
+
+
+@pytest.fixture(autouse=True)
+def _in_the_sample(sample, monkeypatch):
+    monkeypatch.chdir(sample)
+
+
+def run(*words, code=0):
+    result = CliRunner().invoke(main, list(map(str, words)), catch_exceptions=False)
+    assert result.exit_code == code, result.stderr
+    return result
+
+
+def test_map_equals_python_also_from_a_saved_model(tmp_path):
+    grid = ["--like", "model_grid.tif", "--exceed", 50, "--exceed", 70, "--quantiles", 0.9]
+    printed = run("map", *RAIN, *grid, "-o", tmp_path / "a", "--save-model", tmp_path / "rain.gk", "--json").stdout
+    assert json.loads(printed) == json.loads((tmp_path / "a/summary.json").read_text())
+    run("map", "--model", tmp_path / "rain.gk", *grid, "-o", tmp_path / "b")
+    maps = gk.fit("gauges.gpkg", "rain_mm", drift="elevation.tif").grid(
+        like="model_grid.tif", exceed=[50, 70], quantiles=0.9
+    )
+    for name, expected in maps.items():
+        for folder in "ab":
+            np.testing.assert_allclose(
+                read_raster(tmp_path / folder / f"{name}.tif").squeeze(), expected.squeeze(), rtol=1e-6, atol=1e-30
+            )
+    assert "--overwrite" in run("map", *RAIN, "-o", tmp_path / "a", code=2).stderr
+
+
+@pytest.mark.parametrize("ending", ["gpkg", "shp", "geojson", "csv"])
+def test_predict_writes_each_format(ending, tmp_path):
+    path = tmp_path / f"wells.{ending}"
+    result = run("predict", *RAIN, "--at", "wells.gpkg", "--quantiles", 0.05, "--quantiles", 0.051, "-o", path)
+    found = pd.read_csv(path) if ending == "csv" else gpd.read_file(path)
+    expected = gk.fit("gauges.gpkg", "rain_mm", drift="elevation.tif").predict("wells.gpkg", quantiles=0.051)
+    np.testing.assert_allclose(found["q_0p051" if ending == "shp" else "quantile_0p051"], expected.quantile_0p051)
+    assert ("10 letters" in result.stderr) == (ending == "shp")
+    assert not [one for one in tmp_path.iterdir() if one.name.startswith(".")]
+
+
+def test_text_stays_text_in_a_csv_file(tmp_path):
+    gpd.read_file("gauges.gpkg").assign(id="=1+1").to_file(tmp_path / "in.gpkg")
+    run("validate", tmp_path / "in.gpkg", "rain_mm", "-o", tmp_path / "errors.csv")
+    assert set(pd.read_csv(tmp_path / "errors.csv").id) == {"'=1+1"}
+
+
+def test_validate_has_the_keys_of_cross_validate():
+    printed = json.loads(run("validate", *RAIN, "--folds", 5, "--json").stdout)
+    expected = gk.fit("gauges.gpkg", "rain_mm", drift="elevation.tif").cross_validate(folds=5)
+    for key in ("rmse", "mae", "bias", "mean_squared_z", "crps", "coverage90"):
+        assert printed[key] == pytest.approx(getattr(expected, key))
+
+
+@pytest.mark.parametrize("kind", ["lags", "cloud", "map"])
+def test_variogram_writes_a_table_and_a_plot(kind, tmp_path):
+    files = ["-o", tmp_path / "table.csv", "--plot", tmp_path / "plot.png"]
+    printed = json.loads(
+        run("variogram", *RAIN, "--directions", 35, "--directions", 125, "--kind", kind, *files, "--json").stdout
+    )
+    np.testing.assert_allclose(
+        pd.read_csv(tmp_path / "table.csv").semivariance, [row["semivariance"] for row in printed[kind]]
+    )
+    assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_decluster(tmp_path):
+    files = ["-o", tmp_path / "weights.gpkg", "--plot", tmp_path / "plot.png"]
+    printed = json.loads(
+        run("decluster", "wells.gpkg", "nitrate", "--boundary", "catchment.gpkg", *files, "--json").stdout
+    )
+    weights = gpd.read_file(tmp_path / "weights.gpkg")
+    assert printed["mean"] == pytest.approx(weights.weight @ weights.value)
+
+
+def test_an_error_is_one_line_that_names_flags(tmp_path):
+    result = run("map", *RAIN, "--cell", 1e7, "-o", tmp_path / "out", code=2)
+    assert result.stderr.startswith("Error: The cell size 1e+07")
+    assert "--cell and --extent" in result.stderr
+    assert result.stderr.count("\n") == 1
+
+
+def test_help_imports_nothing_heavy():
+    imported = subprocess.run(
+        [sys.executable, "-X", "importtime", *COMMAND[1:], "map", "--help"], capture_output=True, text=True
+    )
+    assert "--skip-uncovered" in imported.stdout
+    assert "numpy" not in imported.stderr
+
+
+@pytest.mark.parametrize("fault", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL, "full disk"])
+def test_a_stopped_run_leaves_the_earlier_outputs_whole(fault, tmp_path):
+    def visible():
+        return {path.name: path.read_bytes() for path in tmp_path.iterdir() if not path.name.startswith(".")}
+
+    def limits():
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        if fault == "full disk":
+            resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000))
+
+    run("map", *RAIN, "--cell", 2000, "-o", tmp_path)
+    before = visible()
+    words = [*COMMAND, "map", *RAIN, "--cell", "60" if fault == "full disk" else "5", "-o", tmp_path, "--overwrite"]
+    process = subprocess.Popen(words, stderr=subprocess.PIPE, text=True, preexec_fn=limits)
+    while fault != "full disk" and not list(tmp_path.glob(".variance*")) and process.poll() is None:
+        time.sleep(0.05)
+    if fault != "full disk":
+        time.sleep(0.3)
+        process.send_signal(fault)
+    errors = process.communicate(timeout=120)[1]
+    assert process.returncode == {"full disk": 2, signal.SIGKILL: -9}.get(fault, 130), errors
+    assert "Traceback" not in errors
+    assert visible() == before
+    assert fault == signal.SIGKILL or len(list(tmp_path.iterdir())) == len(before)
