@@ -28,7 +28,8 @@ def nearest_other(samples: Samples) -> Floats:
     return cKDTree(samples.coordinates, balanced_tree=False).query(samples.coordinates, 2, workers=-1)[0][:, 1]
 
 
-def note_near_coincidence(samples: Samples, unit: str) -> None:
+def note_spacing(samples: Samples, unit: str) -> None:
+    """Samples that nearly coincide, and one that lies far from all others."""
     spacing = nearest_other(samples)
     usual = max(float(np.median(spacing)), diameter(samples.coordinates) / len(samples))
     near = spacing < _NEAR * usual
@@ -38,6 +39,15 @@ def note_near_coincidence(samples: Samples, unit: str) -> None:
             f"{counted(int(near.sum()), 'sample')} nearly coincide with another, down to {spacing.min():.2g} {unit} "
             f"({listed(samples.labels[near])}). Each was kept as a sample of its own.",
             near.sum(),
+        )
+    lone = int(np.argmax(spacing))
+    if len(samples) > 10 and spacing[lone] > 3 * diameter(np.delete(samples.coordinates, lone, axis=0)):
+        notify(
+            "remote-sample",
+            f"The sample {samples.labels[lone]} lies {spacing[lone]:,.0f} {unit} from all others, which spoils the default "
+            "grid and the variogram. Check its coordinates.",
+            1,
+            serious=True,
         )
 
 

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.floating[Any]]
-Ints = NDArray[np.integer[Any]]
+if TYPE_CHECKING:
+    Floats = NDArray[np.floating[Any]]
+    Ints = NDArray[np.integer[Any]]
+else:
+    # NumPy 1.21 cannot subscript its scalar types.
+    Floats, Ints = NDArray[np.floating], NDArray[np.integer]
 Flags = NDArray[np.bool_]
 Array = NDArray[Any]
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..feedback import Notice, recording
 from ..kriging.distributions import Bounded, Distribution
-from ..kriging.stability import note_near_coincidence
+from ..kriging.stability import note_spacing
 from ..space.arrays import Ints, shuffled
 from ..space.protocols import Gis
 from ..space.samples import Samples, Sites
@@ -62,7 +62,7 @@ def fit(gis: Gis, points: Any, field: str, given: FitOptions) -> FittedModel:
     options = with_method(given)
     with recording() as notices, one_blas_thread():
         survey = read_survey(gis, points, field, options)
-        note_near_coincidence(survey.samples, survey.frame.unit)
+        note_spacing(survey.samples, survey.frame.unit)
         recipe = METHODS[str(options.method)].settle(survey, options)
         model = FittedModel(survey, recipe, points_text(points), plain_options(given))
         checked = shuffled(survey.samples.coordinates)[:_CHECKED]

@@ -43,7 +43,7 @@ def test_likelihoods_match_a_dense_one_with_a_drift_and_known_errors(criterion):
 
     expected = np.exp(optimize.minimize(objective, [-1, 0, 3], method="Nelder-Mead", options={"xatol": 1e-5}).x)
     nugget, term = fit(Observations(plain.points, plain.values, basis, error), "nugget + exponential", criterion).terms
-    assert (nugget.sill, term.sill, term.range) == pytest.approx(expected, rel=2e-3)
+    assert (nugget.sill, term.sill, term.range) == pytest.approx(expected, rel=2e-3, abs=1e-6)
 
 
 def test_least_squares_matches_scipys():

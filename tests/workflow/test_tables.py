@@ -20,6 +20,7 @@ FORMS = {
     "title, comment, units and gaps": b"Rain, May 1986\n\n# from the agency\nID, Easting (m), Northing (m), Z \n,m,m,mm\n"
     + CLEAN.partition("\n")[2].encode()
     + b",,,\n",
+    "a total": (CLEAN + "Total,3610.5,120.25,-0.5\n").encode(),
     "a commented header": b"# " + CLEAN.encode(),
     "GSLIB": b"Survey\n3\nX location\nY location\nz\n1200.5 30 1.5\n2400 40.25 NaN\n10 50 -2\n",
     "WKT": b"WKT,z\nPOINT (1200.5 30),1.5\nPOINT Z (2400 40.25 7),\npoint(10 50),-2\n",

@@ -11,26 +11,8 @@ import numpy as np
 from ...errors import InputError
 from ...space.arrays import Array, Flags, Floats
 
-_EMPTY = {
-    "",
-    "na",
-    "n/a",
-    "n.a.",
-    "#n/a",
-    "#nv",
-    "nan",
-    "null",
-    "none",
-    "nil",
-    "nodata",
-    "missing",
-    "-",
-    "--",
-    "–",
-    "—",
-    ".",
-    "?",
-}
+_EMPTY = {"", *re.split(" ", "na n/a n.a. #n/a #nv nan null none nil nodata missing - -- – — . ?")}
+_SPREADSHEET_ERRORS = {"#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"}
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
 _SPACED = re.compile(r"[+-]?\d{1,3}([ '’\u00a0\u202f\u2009]\d{3})+([.,]\d*)?")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{other}\d*)?") for mark, other in (",.", ".,")}
@@ -39,6 +21,7 @@ _ANGLE = re.compile(
     r"(?:(?<=['′’m: ])(\d+(?:[.,]\d+)?)\s*(?:[\"″”]|'')?)?)?\s*([nsew])?",
     re.ASCII,
 )
+_TO_ASCII = str.maketrans("−－＋．，０１２３４５６７８９", "--+.,0123456789")
 # Codes for "no value" in common use.
 _CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -999.25, -9999, -9999.9, -99999, -999999, -32768, -32767)
 _HIGH_CODES = (999, 999.9, 9999, 9999.9, 99999, 999999, 32767, 65535)
@@ -46,7 +29,7 @@ _HIGH_CODES = (999, 999.9, 9999, 9999.9, 99999, 999999, 32767, 65535)
 
 def is_empty(cell: object) -> bool:
     if isinstance(cell, str):
-        return cell.strip().lower() in _EMPTY
+        return cell.strip().lower() in _EMPTY or cell.strip() in _SPREADSHEET_ERRORS
     return cell is None or (isinstance(cell, float) and math.isnan(cell))
 
 
@@ -94,7 +77,7 @@ def nodata_codes(values: Floats) -> Flags:
 
 
 def _tidy(text: str) -> str:
-    text = text.strip().lower().replace("−", "-")
+    text = text.strip().lower().translate(_TO_ASCII)
     return re.sub(r"[^\d.,+-]", "", text) if _SPACED.fullmatch(text) else text
 
 

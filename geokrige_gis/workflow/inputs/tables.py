@@ -27,6 +27,7 @@ _MARKS = (
 # In order of preference: a comma may also be a decimal mark, and a space a part of a name.
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _SNIFFED_LINES = 200
+_TOTALS = ("total", "totals", "grand total", "sum", "mean", "average", "median", "summe", "gesamt", "mittelwert")
 
 Row = Sequence[Any]
 
@@ -53,6 +54,8 @@ def table_of(rows: Sequence[Row], name: str) -> Layer:
     # Rows of units or dashes, between the header and the first numbers.
     while body and not any(map(_has_number, body[0])):
         body = body[1:]
+    while body and str(body[-1][0]).strip(" :").lower() in _TOTALS:
+        notify("total-row", f"Skipped the row {str(body.pop()[0]).strip()!r} at the end of {name}: it is no sample.", 1)
     cells = np.full((len(body), len(header)), None, object)
     # Only a sheet or a trailing delimiter can make all rows short alike; a single short row has lost a cell somewhere.
     usual = min(len(header), Counter(map(len, body)).most_common(1)[0][0]) if body else 0
