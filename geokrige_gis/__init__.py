@@ -17,6 +17,7 @@ from .errors import CrsError, GeoKrigeError, GeoKrigeWarning, InputError, Option
 from .version import __version__
 
 if TYPE_CHECKING:
+    from .api.comparison import compare
     from .api.declustering import Declustering, decluster
     from .api.model import Model, fit, load
     from .api.validation import Validation
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 
 # Imported on first use: the command starts at once, and QGIS never meets rasterio or pyproj.
 _LAZY = {
+    "api.comparison": ("compare",),
     "api.declustering": ("Declustering", "decluster"),
     "api.model": ("Model", "fit", "load"),
     "api.validation": ("Validation",),
@@ -61,6 +63,7 @@ __all__ = [
     "Validation",
     "Variogram",
     "__version__",
+    "compare",
     "decluster",
     "experimental_variogram",
     "fit",

@@ -17,10 +17,11 @@ from ..io.vectors import read_rows
 from ..report import plots
 from ..report.map_report import model_lags, render
 from ..variogram.model import Variogram
-from ..workflow import model as workflow
+from ..workflow import fitting
 from ..workflow.inputs.places import layer_source, read_places
 from ..workflow.maps.tiles import MapJob, in_memory, on_threads
 from ..workflow.maps.writing import folder_paths, write_map
+from ..workflow.model import FittedModel
 from ..workflow.options import FitOptions, MapOptions, ProductOptions, ReadOptions, ValidationOptions
 from ..workflow.products import Products
 from ..workflow.saving import load_model, save_model
@@ -37,7 +38,7 @@ class Model:
 
     __slots__ = ("_fitted",)
 
-    def __init__(self, fitted: workflow.FittedModel) -> None:
+    def __init__(self, fitted: FittedModel) -> None:
         self._fitted = fitted
 
     def __repr__(self) -> str:
@@ -85,6 +86,10 @@ class Model:
             frame = gpd.GeoDataFrame(frame.copy(), geometry=list(geometry))
         if crs and crs != layer.crs:
             frame = frame.set_crs(crs.definition, allow_override=True)
+        if names := self._fitted.survey.categories:
+            return frame.assign(
+                **{**columns, "category": np.array([None, *names])[np.nan_to_num(columns["category"]).astype(int)]}
+            )
         return frame.assign(**columns)
 
     @public(MapOptions)
@@ -103,6 +108,9 @@ class Model:
         dataset = dataset_of(
             job.layout.grid, variables, {dimension: list(values) for dimension, values in axes.values()}
         )
+        if names := self._fitted.survey.categories:
+            meanings = " ".join("_".join(name.split()) for name in names)
+            dataset["category"].attrs |= {"flag_values": np.arange(1.0, len(names) + 1), "flag_meanings": meanings}
         return dataset.assign_attrs({name.lower(): value for name, value in raster_tags(self._fitted).items()})
 
     @public(MapOptions)
@@ -141,7 +149,7 @@ def fit(points: Any, field: str, **options: Any) -> Model:
     'external-drift'
     """
     with bounded_cache():
-        return Model(workflow.fit(GIS, points, field, FitOptions.of(options)))
+        return Model(fitting.fit(GIS, points, field, FitOptions.of(options)))
 
 
 @public()

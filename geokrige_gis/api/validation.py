@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
@@ -25,16 +27,19 @@ class Validation:
         crps: The continuous ranked probability score.
         coverage50, coverage90: The share of samples inside the central 50% and 90% intervals.
         gain_over_mean, gain_over_idw: One minus the RMSE over that of the mean, and of inverse distance weighting.
+        brier: The Brier score over the ladder of an indicator method, or over the categories.
+        accuracy: The share of categories that are right. A score that does not apply is NaN.
         table: A point layer with id, observed, prediction, variance, residual (observed minus predicted), z and suspect.
     """
 
     def __init__(self, result: workflow.Validation, field: str) -> None:
         self._result, self._field = result, field
-        scores = result.scores
-        self.rmse, self.mae, self.bias = scores["rmse"], scores["mae"], scores["bias"]
-        self.mean_squared_z, self.crps = scores["mean_squared_z"], scores["crps"]
-        self.coverage50, self.coverage90 = scores["coverage50"], scores["coverage90"]
-        self.gain_over_mean, self.gain_over_idw = scores["gain_over_mean"], scores["gain_over_idw"]
+        score = defaultdict(lambda: math.nan, result.scores)
+        self.rmse, self.mae, self.bias = score["rmse"], score["mae"], score["bias"]
+        self.mean_squared_z, self.crps = score["mean_squared_z"], score["crps"]
+        self.coverage50, self.coverage90 = score["coverage50"], score["coverage90"]
+        self.gain_over_mean, self.gain_over_idw = score["gain_over_mean"], score["gain_over_idw"]
+        self.brier, self.accuracy = score["brier"], score["accuracy"]
         self.table = point_layer(result.table, result.positions, result.crs).rename(columns={"label": "id"})
 
     def __repr__(self) -> str:
@@ -46,9 +51,12 @@ class Validation:
         return self._result.to_json()
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw measured against predicted values, and return the matplotlib axes."""
+        """Draw measured against predicted values (for categories, the reliability diagram), and return the matplotlib axes."""
         ax = axes_or_new(ax)
-        plots.agreement(ax, self._result, self._field)
+        if math.isnan(self.accuracy):
+            plots.agreement(ax, self._result, self._field)
+        else:
+            plots.reliability(ax, self._result)
         return ax
 
 

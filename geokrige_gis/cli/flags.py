@@ -34,7 +34,7 @@ def flags(*groups: type[Options]) -> Decorator:
 def _settings(option: Option) -> dict[str, Any]:
     if option.kind == "flag":
         return {"is_flag": True, "help": option.help}
-    several = option.kind in ("sources", "numbers")
+    several = option.kind in ("sources", "numbers", "texts")
     choices = f" One of: {', '.join(option.choices)}." if option.choices else ""
     return {
         "help": option.help + choices + " May be repeated." * several,

@@ -1,4 +1,4 @@
-"""The commands that fit or load a model: map, predict and validate."""
+"""The commands that fit or load a model: map, predict, validate and compare."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import click
 
 from ..errors import OptionError
 from ..feedback import listener
-from ..workflow.options import FitOptions, MapOptions, ProductOptions, ValidationOptions
+from ..workflow.options import CompareOptions, FitOptions, MapOptions, ProductOptions, ValidationOptions
 from .flags import as_json, flags, overwrite, report, running, share
 
 if TYPE_CHECKING:
@@ -32,7 +32,10 @@ def _with_model(command: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _model(keywords: dict[str, Any]) -> Model:
-    from ..api.model import fit, load
+    from ..api.door import GIS
+    from ..api.model import Model, load
+    from ..io.rasters import bounded_cache
+    from ..workflow.fitting import fit
     from ..workflow.staging import require_free
 
     fitting = share(keywords, FitOptions)
@@ -50,15 +53,18 @@ def _model(keywords: dict[str, Any]) -> Model:
     elif keywords["field"] is None:
         raise OptionError("Give POINTS and FIELD, such as gauges.gpkg rain_mm, or a stored `model`.")
     else:
-        model = fit(keywords["points"], keywords["field"], **fitting)
+        with bounded_cache():
+            exceed = ProductOptions.of(keywords).exceed
+            model = Model(fit(GIS, keywords["points"], keywords["field"], FitOptions.of(fitting), exceed))
     if keywords["save_model"]:
         model.save(keywords["save_model"], overwrite=keywords["overwrite"])
     return model
 
 
 def _described(summary: dict[str, Any]) -> list[str]:
+    scale = f" ({summary['transformation']})" if summary["transformation"] else ""
     return [
-        f"Method:     {summary['method']}, {summary['samples']:,} samples, neighbors: {summary['neighbors']}",
+        f"Method:     {summary['method']}{scale}, {summary['samples']:,} samples, neighbors: {summary['neighbors']}",
         f"Variogram:  {summary['variogram']}",
     ]
 
@@ -79,7 +85,10 @@ def map_command(output: str, scheduler: str | None, **keywords: Any) -> None:
         require_free(folder_paths(Path(output)).values(), keywords["overwrite"])
         summary = _model(keywords).write(output, overwrite=keywords["overwrite"], scheduler=scheduler, **mapping)
     lines = _described(summary)
-    if scores := summary["validation"]:
+    scores = summary["validation"] or {}
+    if "accuracy" in scores:
+        lines.append(f"Validation: {scores['accuracy']:.0%} of the categories are right")
+    elif scores:
         lines.append(
             f"Validation: RMSE {scores['rmse']:.4g}; the 90% intervals hold {scores['coverage90']:.0%} of the samples"
         )
@@ -131,4 +140,23 @@ def validate(output: str | None, **keywords: Any) -> None:
     report({**described, **scores}, [*_described(described), "", *lines], notices, keywords["as_json"])
 
 
-COMMANDS = (map_command, predict, validate)
+@click.command()
+@click.argument("points")
+@click.argument("field")
+@flags(FitOptions, CompareOptions)
+@as_json
+def compare(points: str, field: str, **keywords: Any) -> None:
+    """Rank the methods and transformations for FIELD of POINTS."""
+    with running() as notices:
+        from ..api.comparison import compare as rank
+        from ..workflow.comparison import choice_in_words
+
+        table = rank(points, field, **share(keywords, FitOptions), **share(keywords, CompareOptions))
+    summary = {**table.attrs, "ranking": table.astype(object).where(table.notna(), None).to_dict("records")}
+    shown = table.drop(columns=["method", "transformation", "chosen"]).to_string(
+        index=False, float_format="{:.4g}".format
+    )
+    report(summary, [shown, "", choice_in_words(summary)], notices, keywords["as_json"])
+
+
+COMMANDS = (map_command, predict, validate, compare)

@@ -9,7 +9,7 @@ from types import MappingProxyType
 import numpy as np
 from scipy import special
 
-from ..space.arrays import Flags, Floats
+from ..space.arrays import Array, Flags, Floats, Ints
 
 _CRPS_LEVELS = (np.arange(100) + 0.5) / 100
 
@@ -90,3 +90,40 @@ class Bounded(Distribution):
 def standardized(error: Floats, variance: Floats) -> Floats:
     """No error at no variance is 0; any other error there has no z."""
     return np.where(error == 0, 0.0, error / np.sqrt(np.where(variance > 0, variance, np.nan)))
+
+
+class Pinned(Distribution):
+    """A distribution that is certain of the measured value at the targets that lie on a sample."""
+
+    def __init__(self, free: Distribution, targets: Ints, values: Floats) -> None:
+        self._free, self._targets, self._values = free, targets, values
+        self.mean, self.variance, self.marks = self._with(free.mean, values), self._with(free.variance, 0.0), free.marks
+
+    def exceedance(self, threshold: float) -> Floats:
+        return self._with(self._free.exceedance(threshold), self._values > threshold)
+
+    def quantile(self, level: float) -> Floats:
+        return self._with(self._free.quantile(level), self._values)
+
+    def z(self, observed: Floats) -> Floats:
+        return self._with(
+            self._free.z(observed), standardized(observed[self._targets] - self._values, 0 * self._values)
+        )
+
+    def _with(self, free: Floats, known: Array | float) -> Floats:
+        values = free.copy()
+        values[self._targets] = known
+        return values
+
+
+class Categorical(Distribution):
+    """A probability for each category. `mean` is the number of the likeliest, and `variance` the chance that it is wrong."""
+
+    def __init__(self, estimates: Floats) -> None:
+        positive = np.maximum(estimates, 0) + 1e-300
+        self.probabilities = positive / positive.sum(axis=0)
+        self.variance = 1 - self.probabilities.max(axis=0)
+        self.mean = np.where(np.isnan(self.variance), np.nan, self.probabilities.argmax(axis=0))
+
+    def z(self, observed: Floats) -> Floats:
+        return np.full(len(observed), np.nan)

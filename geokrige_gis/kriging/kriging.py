@@ -38,8 +38,15 @@ class Kriging:
     """Predicts one or several columns of values that share a variogram."""
 
     def __init__(
-        self, samples: Samples, variogram: Variogram, drift: Drift, neighbors: Neighbors, values: Floats | None = None
+        self,
+        samples: Samples,
+        variogram: Variogram,
+        drift: Drift,
+        neighbors: Neighbors,
+        values: Floats | None = None,
+        power: int = 1,
     ) -> None:
+        """With `power`, the correlation is raised to it, as for a Hermite polynomial of that order."""
         self.samples, self.variogram, self.drift, self.neighbors = samples, variogram, drift, neighbors
         self._values = samples.values[None] if values is None else values
         # Values that the drift explains in full have no variance, and any model gives the same weights.
@@ -47,7 +54,7 @@ class Kriging:
         model = variogram
         if variogram.sill == 0:
             model = Variogram((Nugget(1.0 if self._certain else 1e-9 * samples.error.max()),))
-        covariance = Covariance(model, samples.coordinates.shape[1])
+        covariance = Covariance(model, samples.coordinates.shape[1], power)
 
         residuals = self._values - samples.mean
         # Taking out a typical value keeps digits, and keeps a constant exactly constant.
@@ -55,7 +62,7 @@ class Kriging:
         points = self._points(samples)
         self._data = Data(covariance, points, residuals - self._level, samples.error)
         self._neighborhood = bind(neighbors, points.coordinates, covariance.metric)
-        self._coincidences = Coincidences(samples.coordinates, tolerance_of(samples.coordinates))
+        self.coincidences = Coincidences(samples.coordinates, tolerance_of(samples.coordinates))
 
         self._borrowing: Data | None = None
         if neighbors != "all" and len(points.exact) > 1:
@@ -149,7 +156,7 @@ class Kriging:
 
     def _honor_samples(self, estimate: Estimate, targets: Sites) -> None:
         """On a sample the nugget is no longer unknown: only the measurement error remains."""
-        target, sample = self._coincidences.find(targets.coordinates)
+        target, sample = self.coincidences.find(targets.coordinates)
         nugget, error = self._data.covariance.nugget, self.samples.error[sample]
         doubt = error / np.where(error > 0, nugget + error, 1.0)
         measured = self._values[:, sample]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,16 +20,21 @@ from ..workflow.validation import Validation
 from . import plots
 from .figures import can_plot, data_url, new_axes
 from .markup import Markup, page, table, tag
+from .method_sections import method_tables
 from .wording import drift_effect, number, verdict
 
 _MOST_MAPS = 6
 _PLOTTED_SAMPLES = 4000
+_SHARES = ("coverage90", "gain_over_mean", "gain_over_idw", "accuracy", "accuracy_of_commonest")
 _SCORES = {
+    "accuracy": ("Categories right", "How often the likeliest category is the true one."),
+    "accuracy_of_commonest": ("Right with the commonest", "How often the commonest category is."),
     "rmse": ("Typical error (RMSE)", "In the data's units; lower is better."),
     "mae": ("Mean absolute error", "Less swayed by a few large errors."),
     "bias": ("Bias", "Above 0, the map is too high on average."),
     "mean_squared_z": ("Mean squared z", "1 if the variances are right; above 1, they are too small."),
     "crps": ("CRPS", "Scores the whole predicted distribution; lower is better."),
+    "brier": ("Brier score", "The mean squared error of the probabilities; lower is better."),
     "coverage90": ("Inside the 90% interval", "Should be near 90%."),
     "gain_over_mean": ("Gain over the mean", "How much lower the RMSE is than with one value everywhere."),
     "gain_over_idw": ("Gain over inverse distance", "How much lower it is than with inverse distance weighting."),
@@ -50,7 +56,7 @@ def render(run: MapRun) -> str:
         _section("Maps", *_maps(run)),
         _section("Variogram", *_variogram(model)),
         *([_section("Validation", *_validation(run.validation, survey.field))] if run.validation else []),
-        _section("Model", *_model(run)),
+        _section("Model", *_model(run), *method_tables(run.summary)),
         _section("Notices", _notices(run)),
         _section("Repeat this run", *_repeat(run)),
     )
@@ -105,13 +111,25 @@ def _maps(run: MapRun) -> Iterator[Markup]:
         return _figure(draw, caption)
 
     preview = overview.preview
-    spread = "The square root of the variance: how far off the map may be at each place."
-    figures = [
-        figure(
-            preview["prediction"][0], f"Predicted {survey.field}", "The best estimate. Dots are the samples.", "viridis"
-        ),
-        figure(np.sqrt(preview["variance"][0]), "Standard error", spread, "magma_r"),
-    ]
+    if survey.categories:
+        key = products.layouts["category"].classes
+        likeliest = partial(
+            plots.categories, grid=overview.grid, cells=preview["category"][0], title=survey.field, classes=key
+        )
+        figures = [_figure(likeliest, "The likeliest category.")]
+        for name, cells in list(zip(survey.categories, preview["probability"], strict=True))[:_MOST_MAPS]:
+            figures.append(figure(cells, f"Probability of {name}", "Dots are the samples.", "YlOrRd", (0, 1)))
+    else:
+        spread = "The square root of the variance: how far off the map may be at each place."
+        figures = [
+            figure(
+                preview["prediction"][0],
+                f"Predicted {survey.field}",
+                "The best estimate. Dots are the samples.",
+                "viridis",
+            ),
+            figure(np.sqrt(preview["variance"][0]), "Standard error", spread, "magma_r"),
+        ]
     for threshold, cells in list(zip(products.thresholds, preview.get("exceedance", []), strict=True))[:_MOST_MAPS]:
         caption = f"The probability that {survey.field} is above {threshold:g}."
         figures.append(figure(cells, f"Probability above {threshold:g}", caption, "YlOrRd", (0, 1)))
@@ -134,7 +152,10 @@ def _variogram(model: FittedModel) -> Iterator[Markup]:
     origin = "It was fitted to the samples." if model.recipe.fitted else "It was given."
     yield tag("p", f"The variogram says how much two samples differ, by the distance between them. {origin}")
     yield tag("pre", kriging.variogram)
-    title = "After the drift" if kriging.drift.names or kriging.drift.order else ""
+    scale = "middle indicator" if model.recipe.thresholds or survey.categories else model.recipe.transformation
+    title = ", ".join(
+        filter(None, [survey.field, scale, "after the drift" * bool(kriging.drift.names or kriging.drift.order)])
+    )
     caption = "Lines are the model and dots the samples. Larger dots rest on more pairs, and hollow ones on few."
     yield _figure(lambda axes: plots.variogram(axes, lags, kriging.variogram, survey.frame.unit, title), caption)
     rows = [
@@ -158,38 +179,37 @@ def _validation(validation: Validation, field: str) -> Iterator[Markup]:
         f"Each of {len(validation.positions):,} samples was left out in turn and predicted from the others. "
         "Far from any sample, errors are larger than these.",
     )
-    shares = ("coverage90", "gain_over_mean", "gain_over_idw")
-    yield table(
-        ("Score", "Value", "Meaning"),
-        [
-            (label, f"{validation.scores[key]:.0%}" if key in shares else number(validation.scores[key]), meaning)
-            for key, (label, meaning) in _SCORES.items()
-        ],
-    )
-    figures = [
-        _figure(
-            lambda axes: plots.agreement(axes, validation, field),
-            "Good predictions lie near the line. Suspect samples are orange.",
-        ),
-        _figure(
-            lambda axes: plots.coverage(axes, validation),
-            "Honest intervals stay in the grey band; below it they are too narrow.",
-        ),
-        _figure(lambda axes: plots.errors(axes, validation), "Patches of one colour show what the model misses."),
+    rows = [
+        (label, f"{validation.scores[key]:.0%}" if key in _SHARES else number(validation.scores[key]), meaning)
+        for key, (label, meaning) in _SCORES.items()
+        if key in validation.scores
     ]
+    yield table(("Score", "Value", "Meaning"), rows)
+    numeric = "rmse" in validation.scores
+    drawings: dict[Callable[..., None], str] = {
+        partial(plots.agreement, field=field): "Good predictions lie near the line. Suspect samples are orange."
+        * numeric,
+        plots.coverage: "Honest intervals stay in the grey band; below it they are too narrow." * numeric,
+        plots.errors: "Patches of one colour show what the model misses." * numeric,
+        plots.reliability: "Reliable probabilities lie near the line. Larger dots have more cases."
+        * ("brier" in validation.scores),
+    }
+    figures = [_figure(partial(draw, validation=validation), caption) for draw, caption in drawings.items() if caption]
     yield tag("div", *figures, class_="figures")
     found = validation.table
-    suspects = sorted(np.flatnonzero(found["suspect"]), key=lambda row: -abs(found["z"][row]))
-    if suspects:
+    suspects = np.flatnonzero(found["suspect"])
+    if len(suspects):
         yield tag("h3", "Samples to check")
         yield tag(
             "p", f"{len(suspects):,} of the samples disagree strongly with their neighbours. The worst come first."
         )
-        rows = [
-            (found["label"][row], *(number(found[key][row], 4) for key in ("observed", "prediction", "z")))
-            for row in suspects[:20]
+        key, title = ("z", "Standard errors off") if numeric else ("probability", "Probability given")
+        worst = suspects[np.argsort(-np.abs(found[key][suspects]) if numeric else found[key][suspects])][:20]
+        cells = [
+            [number(cell, 4) if isinstance(cell, float) else cell for cell in found[name][worst]]
+            for name in ("observed", "prediction", key)
         ]
-        yield table(("Sample", "Measured", "Predicted", "Standard errors off"), rows)
+        yield table(("Sample", "Measured", "Predicted", title), zip(found["label"][worst], *cells, strict=True))
 
 
 def _model(run: MapRun) -> Iterator[Markup]:
@@ -200,7 +220,11 @@ def _model(run: MapRun) -> Iterator[Markup]:
         ("Method", summary["method"]),
         ("Neighbours", summary["neighbors"]),
         ("Distances", frames[summary["frame"]]),
-        *((name.capitalize(), summary[name]) for name in ("mean", "minimum", "maximum") if summary[name] is not None),
+        *(
+            (name.capitalize(), summary[name])
+            for name in ("transformation", "mean", "minimum", "maximum")
+            if summary[name] is not None
+        ),
         *([("Trend", f"polynomial of order {summary['trend']}")] if summary["trend"] else []),
         (
             "Grid",
@@ -210,10 +234,11 @@ def _model(run: MapRun) -> Iterator[Markup]:
     ]
     yield table((), facts)
     if summary["drift"]:
+        scale = summary["transformation"]
         rows = [
             (
                 drift["name"],
-                drift_effect(survey.field, drift, values),
+                drift_effect(f"{scale} of {survey.field} " if scale else survey.field, drift, values),
                 "clear" if abs(drift["coefficient"]) > 2 * drift["standard_error"] else "not clear: it may not help",
             )
             for drift, values in zip(summary["drift"], survey.samples.drift.T, strict=False)

@@ -12,14 +12,15 @@ from ..space.grid import Grid
 from ..variogram.experimental import WEAK_PAIRS, Lags
 from ..variogram.model import Variogram
 from ..workflow.declustering import Declustering
-from ..workflow.validation import LEVELS, Validation
+from ..workflow.scores import LEVELS
+from ..workflow.validation import Validation
 from .figures import BLUE, GREY, ORANGE, SERIES, literal, tidy
 
 _MOST_DOTS = 3000
 
 
 def raster(
-    axes: Any, grid: Grid, cells: Floats, title: str, colors: str, limits: tuple[float, float] | None = None
+    axes: Any, grid: Grid, cells: Floats, title: str, colors: Any, limits: tuple[float, float] | None = None
 ) -> None:
     from matplotlib.transforms import Affine2D
 
@@ -33,6 +34,24 @@ def raster(
     axes.set(xlim=(left, right), ylim=(bottom, top), title=literal(title))
     _as_map(axes, (bottom + top) / 2 if grid.crs and grid.crs.geographic else None)
     axes.figure.colorbar(image, ax=axes, shrink=0.8)
+
+
+def categories(
+    axes: Any, grid: Grid, cells: Floats, title: str, classes: Sequence[tuple[str, tuple[int, ...]]]
+) -> None:
+    from matplotlib.colors import ListedColormap
+
+    raster(
+        axes,
+        grid,
+        cells,
+        title,
+        ListedColormap(np.array([color for _, color in classes]) / 255),
+        (0.5, len(classes) + 0.5),
+    )
+    key = axes.images[-1].colorbar
+    key.set_ticks(np.arange(1, len(classes) + 1))
+    key.set_ticklabels([literal(name[:24]) for name, _ in classes])
 
 
 def sample_dots(axes: Any, x: Floats, y: Floats) -> None:
@@ -101,9 +120,22 @@ def coverage(axes: Any, validation: Validation) -> None:
     chance = 200 * np.sqrt(levels * (1 - levels) / len(validation.positions))
     axes.fill_between(100 * levels, 100 * levels - chance, 100 * levels + chance, color=GREY, alpha=0.2, linewidth=0)
     axes.plot([0, 100], [0, 100], color=GREY, linewidth=1)
-    axes.plot(100 * levels, 100 * validation.coverage, "o-", color=BLUE)
+    axes.plot(100 * levels, 100 * validation.columns["inside"].mean(axis=0), "o-", color=BLUE)
     axes.set(xlim=(0, 100), ylim=(0, 100))
     tidy(axes, "Interval (%)", "Samples inside it (%)", "Are the intervals honest?")
+
+
+def reliability(axes: Any, validation: Validation) -> None:
+    """For each tenth of predicted probability, how often it happened. Dots grow with their cases."""
+    predicted, happened = (validation.columns[name].ravel() for name in ("probabilities", "outcomes"))
+    tenth = np.minimum(10 * predicted, 9).astype(int)
+    counts = np.bincount(tenth)
+    x, y = (100 * np.bincount(tenth, values)[counts > 0] / counts[counts > 0] for values in (predicted, happened))
+    axes.plot([0, 100], [0, 100], color=GREY, linewidth=1)
+    axes.plot(x, y, color=BLUE, linewidth=1)
+    axes.scatter(x, y, s=10 + 150 * np.sqrt(counts[counts > 0] / counts.max()), color=BLUE, clip_on=False)
+    axes.set(xlim=(0, 100), ylim=(0, 100))
+    tidy(axes, "Predicted probability (%)", "How often it happened (%)", "Are the probabilities reliable?")
 
 
 def errors(axes: Any, validation: Validation) -> None:

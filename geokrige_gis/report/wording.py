@@ -37,6 +37,8 @@ def verdict(field: str, validation: Validation | None, notices: tuple[Notice, ..
     if any(notice.code == "constant" for notice in notices):
         return Verdict("fair", "Every sample has the same value.", ("The map shows that value everywhere.",))
     scores, count = validation.scores, len(validation.positions)
+    if "accuracy" in scores:
+        return _categorical_verdict(scores, notices)
     explained = 1 - (1 - scores["gain_over_mean"]) ** 2
     covered = scores["coverage90"]
     honest = abs(covered - 0.9) <= 0.04 + 2 * math.sqrt(0.09 / count)
@@ -49,11 +51,24 @@ def verdict(field: str, validation: Validation | None, notices: tuple[Notice, ..
         else "That is no better than the plain mean of the samples.",
         f"Its 90% intervals held {covered:.0%} of {count:,} samples, so the stated uncertainty is {judgement}.",
     )
-    if explained < _USEFUL:
+    return _graded(explained, any(notice.serious for notice in notices) or (covered < 0.9 and not honest), sentences)
+
+
+def _categorical_verdict(scores: dict[str, float], notices: tuple[Notice, ...]) -> Verdict:
+    right, guessed = scores["accuracy"], scores["accuracy_of_commonest"]
+    sentences = (
+        f"At a sample that it has not seen, the map names the right category {right:.0%} of the time.",
+        f"Naming the commonest category everywhere would be right {guessed:.0%} of the time.",
+    )
+    return _graded((right - guessed) / max(1 - guessed, 1e-9), any(notice.serious for notice in notices), sentences)
+
+
+def _graded(skill: float, doubtful: bool, sentences: tuple[str, ...]) -> Verdict:
+    if skill < _USEFUL:
         return Verdict("poor", "Do not rely on the patterns in this map.", sentences)
-    if any(notice.serious for notice in notices) or (covered < 0.9 and not honest):
+    if doubtful:
         return Verdict("fair", "Use this map with care.", sentences)
-    if explained < _GOOD:
+    if skill < _GOOD:
         return Verdict("fair", "This map shows the broad pattern, but not local detail.", sentences)
     return Verdict("good", "This map predicts well within the sampled area.", sentences)
 
@@ -64,6 +79,7 @@ def drift_effect(field: str, drift: dict[str, Any], values: np.ndarray) -> str:
     unit = drift["unit"] or f"in {drift['name']}"
     change, error = drift["coefficient"] * step, drift["standard_error"] * step
     own = next(
-        (suffix for suffix in ("mm", "cm", "m", "ppm", "ppb") if field.lower().endswith(f"_{suffix}")), f"in {field}"
+        (suffix for suffix in ("mm", "cm", "m", "ppm", "ppb") if field.lower().endswith(f"_{suffix}")),
+        f"in {field.strip()}",
     )
     return f"{'+' if change >= 0 else '−'}{number(abs(change))} {own} per {number(step)} {unit} (± {number(error, 2)})"

@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from html import escape
 from itertools import product
 from pathlib import Path
 
+import numpy as np
+
 from ..errors import InputError
 from ..feedback import notify
+from .arrays import Array, Floats
+from .protocols import NODATA, RasterLayout
 
 _BLOCK = 256
 _COMMON = (
@@ -21,6 +26,19 @@ _COMMON = (
 )
 # By whether the raster is paletted.
 CREATION_OPTIONS = {False: (*_COMMON, "PREDICTOR=3"), True: _COMMON}
+
+
+def stored_cells(cells: Floats, layout: RasterLayout) -> Array:
+    """In the file's type, with its nodata value in place of NaN."""
+    if layout.classes:
+        return np.nan_to_num(cells).astype(np.uint8)
+    return np.where(np.isnan(cells), NODATA, np.clip(cells, -3e38, 3e38)).astype(np.float32)
+
+
+def category_names(layout: RasterLayout) -> str:
+    """The .aux.xml file in which GDAL keeps the names of a GeoTIFF's classes."""
+    names = "".join(f"<Category>{escape(name)}</Category>" for name in ("", *(name for name, _ in layout.classes)))
+    return f'<PAMDataset><PAMRasterBand band="1"><CategoryNames>{names}</CategoryNames></PAMRasterBand></PAMDataset>\n'
 
 
 def choose_band(name: str, band: int | None, count: int) -> int:

@@ -19,13 +19,15 @@ class Sites:
     coordinates: Floats
     # A column per continuous drift.
     drift: Floats
+    # A column of codes per class map.
+    classes: Floats
     # The known mean of simple kriging; otherwise 0.
     mean: Floats
 
     @classmethod
     def plain(cls, coordinates: Floats) -> Sites:
         count = len(coordinates)
-        return Sites(np.asarray(coordinates, float), np.empty((count, 0)), np.zeros(count))
+        return Sites(np.asarray(coordinates, float), np.empty((count, 0)), np.empty((count, 0)), np.zeros(count))
 
     def __len__(self) -> int:
         return len(self.coordinates)
@@ -41,6 +43,8 @@ class Samples(Sites):
     values: Floats
     # The variance of each value's measurement error.
     error: Floats
+    # The detection limit of each non-detect, whose value is half of it; NaN for the others.
+    limits: Floats
     # x and y in the layer's CRS, and the name by which the user knows each sample.
     positions: Floats
     labels: Array
@@ -54,6 +58,7 @@ class Samples(Sites):
             **known,
             values=np.asarray(values, float),
             error=np.zeros(count),
+            limits=np.full(count, np.nan),
             positions=sites.coordinates[:, :2],
             labels=np.arange(1, count + 1),
         )

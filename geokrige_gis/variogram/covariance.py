@@ -17,10 +17,13 @@ _MARGIN = 1 + 2e-15
 class Covariance:
     """The (generalized) covariance of a variogram. Points have the shape (batch, axis, point)."""
 
-    def __init__(self, variogram: Variogram, dimensions: int) -> None:
+    def __init__(self, variogram: Variogram, dimensions: int, power: int = 1) -> None:
+        self._power = power
         self.nugget = variogram.nugget
         self._terms = [(term, _nonzero_rows(term._axes(dimensions))) for term in variogram._continuous]
         self.at_zero = self.nugget + sum(term._amplitude for term, _ in self._terms if term._bounded)
+        if power > 1:
+            self.nugget = self.at_zero * (1 - (1 - self.nugget / self.at_zero) ** power)
         main = variogram._main
         # The matrix that makes the main term isotropic and keeps distances along its major axis.
         self.metric = np.eye(dimensions) if main is None else _search_metric(main._axes(dimensions))
@@ -36,6 +39,7 @@ class Covariance:
                 out += part
             elif part is not out:
                 out[:] = part
+        self._raise(out)
 
     def within(self, points: Floats) -> Floats:
         """The covariance matrix of each batch, with the nugget."""
@@ -56,6 +60,14 @@ class Covariance:
             for start in range(0, len(reduced), 256):
                 rows = slice(start, start + 256)
                 out[rows] += term._covariance(cdist(reduced[rows], reduced, "sqeuclidean"), term._amplitude)
+        self._raise(out)
+
+    def _raise(self, covariances: Floats) -> None:
+        if self._power > 1:
+            # Faint correlations would underflow, which is slow.
+            correlations = np.maximum(covariances / self.at_zero, 1e-12)
+            for _ in range(self._power - 1):
+                covariances *= correlations
 
 
 def diagonal(matrices: Floats) -> Floats:

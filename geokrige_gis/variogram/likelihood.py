@@ -35,7 +35,7 @@ class Likelihood:
             except np.linalg.LinAlgError:
                 return FAILED, by_pair * 0, 0.0
             # The derivative by the covariance matrix is (P - ααᵀ) / 2.
-            slope = blas.dsyr(-1.0, dual, a=precision, lower=1, overwrite_a=1)
+            slope = blas.dsyrk(-1.0, dual, beta=1.0, c=precision, lower=1, overwrite_c=1)
             np.take(slope.reshape(-1, order="F"), block.cells, out=out, mode="clip")
             value, by_zero = value + share, by_zero + np.trace(slope) / 2
         return value, by_pair, by_zero
@@ -51,7 +51,11 @@ class _Block:
         self.cells = column * size + row
         basis = observations.basis
         self._basis = np.asfortranarray(linalg.orth(basis, rcond=1e-9) if basis.shape[1] else basis)
-        self._values = observations.values - self._basis @ (self._basis.T @ observations.values)
+        values = np.column_stack(
+            [observations.values, *([] if observations.companions is None else [observations.companions])]
+        )
+        # The mean of the columns' likelihoods, not their sum: they are far from independent.
+        self._values = np.asfortranarray(values - self._basis @ (self._basis.T @ values)) / np.sqrt(values.shape[1])
 
     def separations(self) -> Floats:
         column, row = np.divmod(self.cells, self._size)
@@ -74,10 +78,10 @@ class _Block:
             raise np.linalg.LinAlgError
         half_log_determinant = np.log(factor.diagonal()).sum()
         precision = lapack.dpotri(factor, lower=1, overwrite_c=1)[0]
-        dual = blas.dsymv(1.0, precision, self._values, lower=1)
+        dual = blas.dsymm(1.0, precision, self._values, lower=1)
         if projected:
             precision = blas.dsyrk(-1.0, basis, beta=1.0, c=precision, lower=1, overwrite_c=1)
         elif basis.shape[1]:
             weighted = blas.dsymm(1.0, precision, basis, lower=1)
             dual -= weighted @ np.linalg.solve(basis.T @ weighted, basis.T @ dual)
-        return float(half_log_determinant + self._values @ dual / 2), precision, dual
+        return float(half_log_determinant + (self._values * dual).sum() / 2), precision, dual

@@ -17,6 +17,8 @@ class Observations:
     values: Floats
     basis: Floats
     error: Floats
+    # More columns of values whose variogram has the same shape. Only a likelihood draws on them.
+    companions: Floats | None = None
 
     @classmethod
     def plain(cls, points: Floats, values: Floats) -> Observations:
@@ -26,7 +28,8 @@ class Observations:
         return len(self.values)
 
     def take(self, rows: Array) -> Observations:
-        return Observations(self.points[rows], self.values[rows], self.basis[rows], self.error[rows])
+        companions = None if self.companions is None else self.companions[rows]
+        return Observations(self.points[rows], self.values[rows], self.basis[rows], self.error[rows], companions)
 
     def residuals(self) -> Floats:
         """From the least-squares drift."""
@@ -41,4 +44,10 @@ class Observations:
         variance = float(np.mean(residuals**2))
         if variance <= (1e-12 * np.abs(self.values).max()) ** 2:
             return self, 0.0
-        return replace(self, values=residuals / np.sqrt(variance), error=self.error / variance), variance
+        standard = replace(self, values=residuals / np.sqrt(variance), error=self.error / variance)
+        if self.companions is not None:
+            others = (replace(self, values=column, companions=None).standardized() for column in self.companions.T)
+            standard = replace(
+                standard, companions=np.reshape([one.values for one, spread in others if spread], (-1, len(self))).T
+            )
+        return standard, variance

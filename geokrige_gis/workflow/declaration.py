@@ -29,7 +29,7 @@ class Option:
 
 
 def option(kind: str, label: str, help: str, choices: tuple[str, ...] = (), placeholder: str | None = None) -> Any:
-    default = {"flag": False, "sources": (), "numbers": ()}.get(kind)
+    default = {"flag": False, "sources": (), "numbers": (), "texts": ()}.get(kind)
     return field(default=default, metadata={"option": Option(kind, label, help, choices, placeholder)})
 
 
@@ -39,7 +39,7 @@ class Options:
 
     @classmethod
     def declared(cls) -> dict[str, Option]:
-        return {one.name: one.metadata["option"] for one in fields(cls)}
+        return {one.name: one.metadata["option"] for one in fields(cls) if one.metadata}
 
     @classmethod
     def of(cls: type[_Group], keywords: Mapping[str, Any]) -> _Group:
@@ -148,6 +148,7 @@ _CONVERTERS: dict[str, Callable[[Any, str, Option], Any]] = {
     "number-or-other": _number_or_other,
     "text": lambda value, *_: str(value),
     "sources": lambda value, *_: tuple(value) if isinstance(value, list | tuple) else (value,),
+    "texts": lambda value, *_: tuple(value) if isinstance(value, list | tuple) else (value,),
     # A source, a CRS or a model: whatever reads it checks it.
     "other": lambda value, *_: value,
 }

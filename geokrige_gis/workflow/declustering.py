@@ -25,7 +25,8 @@ from .inputs.overlap import note_shared_crs
 from .inputs.polygons import PolygonMap
 from .inputs.sources import Polygons, as_source
 from .inputs.survey import Survey, read_survey
-from .options import DeclusterOptions, FitOptions, SampleOptions
+from .methods.scale import note_substitution
+from .options import DeclusterOptions, SampleOptions
 from .targets import lies_apart
 from .threads import one_blas_thread
 from .variography import observations_of, settle_variogram
@@ -64,6 +65,7 @@ def decluster(gis: Gis, points: Any, field: str, options: DeclusterOptions) -> D
         if getattr(options, name) is not None and method != taker:
             raise OptionError(f'The method {method} would ignore `{name}`. Leave it out, or use `method="{taker}"`.')
     survey = read_survey(gis, points, field, SampleOptions.of(vars(options)))
+    note_substitution(survey)
     coordinates = survey.samples.coordinates
     inside = np.ones(len(coordinates), bool)
     if survey.frame.kind == "chord" and (method != "cell" or options.boundary is not None):
@@ -101,7 +103,7 @@ def _by_cells(survey: Survey, inside: Flags, cell: float | None) -> Declustering
 def _by_kriging(survey: Survey, rings: list[Floats], options: DeclusterOptions) -> Floats:
     samples = survey.samples
     drift = Drift.of(samples)
-    variogram, _ = settle_variogram(survey, observations_of(samples, drift), FitOptions(variogram=options.variogram))
+    variogram = settle_variogram(survey, observations_of(samples, drift), options.variogram)
     step = np.sqrt(sum(map(signed_area, rings)) / np.clip(4 * len(samples), 10_000, 200_000))
     step = max(step, diameter(np.vstack(rings)) / 3000)
     points, areas = pieces(rings, (step, step))

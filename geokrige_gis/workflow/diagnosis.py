@@ -43,7 +43,7 @@ def diagnose_fit(survey: Survey, fit: AutomaticFit) -> None:
         )
 
 
-def diagnose_values(survey: Survey, observations: Observations, options: FitOptions) -> None:
+def diagnose_values(survey: Survey, options: FitOptions) -> None:
     samples, field = survey.samples, survey.field
     values, count = samples.values, len(samples)
     outside = (values < (-np.inf if options.minimum is None else options.minimum)) | (
@@ -58,7 +58,8 @@ def diagnose_values(survey: Survey, observations: Observations, options: FitOpti
             serious=True,
         )
     if np.ptp(values) == 0:
-        notify("constant", f"All {count:,} values of {field} are {values[0]:g}, so the map is that constant.", count)
+        value = survey.categories[int(values[0])] if survey.categories else f"{values[0]:g}"
+        notify("constant", f"All {count:,} values of {field} are {value}, so the map is that constant.", count)
         return
     if count <= FEW:
         model = "a simple model was assumed" if options.variogram is None else "the variogram cannot be checked"
@@ -69,14 +70,15 @@ def diagnose_values(survey: Survey, observations: Observations, options: FitOpti
             count,
             serious=True,
         )
+
+
+def diagnose_shape(survey: Survey, observations: Observations, options: FitOptions) -> None:
+    field = survey.field
     standard, variance = observations.standardized()
-    if variance == 0:
+    if variance == 0 and np.ptp(survey.samples.values):
         notify("exact-drift", f"The drift explains {field} exactly, so the variance is 0. Is it the same quantity?")
-    elif options.variogram is None and count >= 20:
-        _diagnose_shape(field, standard, options)
-
-
-def _diagnose_shape(field: str, standard: Observations, options: FitOptions) -> None:
+    if variance == 0 or options.variogram is not None or len(standard) < 20:
+        return
     points = standard.points - standard.points.mean(axis=0)
     planar = replace(standard, basis=np.column_stack([standard.basis, np.ones(len(points)), points / diameter(points)]))
     share = 1 - planar.residuals().var() / standard.values.var()
@@ -87,7 +89,7 @@ def _diagnose_shape(field: str, standard: Observations, options: FitOptions) -> 
             "between the samples; `trend=1` would carry it on beyond them.",
         )
     skew = np.mean((standard.values - standard.values.mean()) ** 3) / standard.values.std() ** 3
-    if skew > _SKEW and getattr(options, "transformation", None) is None:
+    if skew > _SKEW and options.transformation is None:
         notify(
             "skew",
             f"{field} is strongly skewed (skewness {skew:.1f}), so intervals and exceedance probabilities that assume a "

@@ -14,6 +14,7 @@ from ..space.arrays import Floats
 from ..space.protocols import Gis
 from ..variogram.experimental import DEFAULT_LAGS, WEAK_PAIRS, Direction, Lags, experimental, largest_distance
 from .inputs.survey import Survey, read_survey
+from .methods.scale import note_substitution
 from .options import VariogramOptions
 from .threads import one_blas_thread
 from .variography import observations_of
@@ -40,6 +41,7 @@ def explore(gis: Gis, points: Any, field: str, options: VariogramOptions) -> Exp
     if options.trend not in (None, 0, 1, 2):
         raise OptionError(f"`trend` is the order of a polynomial, 1 or 2, not {options.trend}.")
     survey = read_survey(gis, points, field, options)
+    note_substitution(survey)
     samples = survey.samples
     values = samples.values
     if options.drift or options.trend:

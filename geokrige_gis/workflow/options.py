@@ -7,7 +7,17 @@ from typing import Any
 
 from .declaration import Options, option
 
-METHODS = ("ordinary", "simple", "universal", "external-drift")
+METHODS = (
+    "ordinary",
+    "simple",
+    "universal",
+    "external-drift",
+    "indicator",
+    "disjunctive",
+    "simple-updating",
+    "markov-bayes",
+    "auto",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +54,15 @@ class SampleOptions(ReadOptions):
         "ground measures metres from true north in any CRS; map takes the coordinates as they are.",
         ("ground", "map"),
     )
+    detection_limit: Any = option(
+        "number-or-other",
+        "Detection limit",
+        "A number or a field. Values at or below it are non-detects, as are those written like <0.05.",
+        placeholder="LIMIT",
+    )
+    nondetect: str | None = option(
+        "text", "Field that flags non-detects", "A field with 1, yes or < where the value is only a limit.", (), "FIELD"
+    )
     skip_uncovered: bool = option(
         "flag", "Drop samples that a raster does not cover", "Drop samples where an auxiliary raster has no value."
     )
@@ -79,6 +98,48 @@ class FitOptions(SampleOptions):
     )
     minimum: float | None = option("number", "Lowest possible value", "The lowest possible value, such as 0 for rain.")
     maximum: float | None = option("number", "Highest possible value", "The highest possible value.")
+    transformation: str | None = option(
+        "choice",
+        "Transformation",
+        "Krige skewed values on this scale. The results come back in the data's units.",
+        ("log", "box-cox", "normal-score"),
+    )
+    classes: tuple[Any, ...] = option(
+        "sources",
+        "Class maps, such as land use",
+        "A class map: a raster, or polygons as in geology.gpkg|field=rock.",
+        placeholder="SOURCE",
+    )
+    min_class_size: int | None = option(
+        "integer", "Fewest samples in a class", "Smaller classes are merged: below 18 for updating, below 5 as a drift."
+    )
+    class_groups: tuple[Any, ...] = option(
+        "texts", "Classes to join", "Classes that count as one, such as 'forest, scrub'.", (), "CLASSES"
+    )
+    class_parents: tuple[Any, ...] = option(
+        "texts",
+        "Parent classes",
+        "Classes of one parent, such as 'farmland=arable, pasture'. A small one joins these first.",
+        placeholder="CLASSES",
+    )
+    updated_variance: str | None = option(
+        "choice",
+        "Variance of simple updating",
+        "Scaled to match cross-validation (the default), or as published, which is too small.",
+        ("calibrated", "published"),
+    )
+    thresholds: tuple[float, ...] = option(
+        "numbers", "Indicator thresholds", "A rung of an indicator method's ladder; by default the data's deciles."
+    )
+    indicator_variograms: str | None = option(
+        "choice",
+        "Indicator variograms",
+        "One variogram for all indicators (the default), or one each.",
+        ("shared", "each"),
+    )
+    categorical: bool = option("flag", "The field holds categories", "The field holds categories, such as soil types.")
+    # No option: what a door that fits and maps in one call adds to the ladder.
+    also_thresholds: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +182,15 @@ class ValidationOptions(Options):
         "positive", "Block size", "Hold out square blocks of this side, in metres, grouped into folds.", (), "SIZE"
     )
     test: Any = option("other", "Test layer", "Score on these other points, which have the same field.", (), "POINTS")
+
+
+@dataclass(frozen=True, eq=False)
+class CompareOptions(ValidationOptions):
+    """How candidates are scored."""
+
+    exceed: tuple[float, ...] = option(
+        "numbers", "Exceedance thresholds", "Take the Brier score at this threshold; by default at the quartiles."
+    )
 
 
 @dataclass(frozen=True, eq=False)

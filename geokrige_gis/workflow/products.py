@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import colorsys
 from collections import Counter
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from ..errors import OptionError, counted
+from ..errors import OptionError, counted, listed
 from ..feedback import notify
+from ..kriging.marginal import Marginal
 from ..space.arrays import Flags, Floats
 from ..space.protocols import RasterLayout
 from ..space.samples import Sites
 from ..variogram.terms import number_text
+from .methods.indicator import require_known
 from .model import FittedModel
 from .options import ProductOptions
 
@@ -23,6 +27,7 @@ _NOTICES = {
     "uncovered-targets": "Left {count} empty where an auxiliary source has no value.",
     "beyond-radius": "Left {count} empty where the search radius holds too few samples.",
     "widened": "At {count} the nearest samples could not carry the drift, so its coefficients come from all samples.",
+    "unsampled-class": "At {count} the class has no samples, so the class map adds nothing there.",
     "clipped": "Clipped the prediction to `minimum` or `maximum` at {count}.",
     "negative": "The prediction is negative at {count}, though no sample is. If it cannot be, give `minimum=0`.",
     "drift-extrapolated": "At {count} the drift is far outside its range at the samples, so the map extrapolates there.",
@@ -45,11 +50,18 @@ class Products:
                 raise OptionError(f"`quantiles` are levels between 0 and 1, such as 0.95; not {level:g}.")
         if len(thresholds) + len(levels) > MOST_BANDS:
             raise OptionError(f"The limit is {MOST_BANDS} thresholds and quantiles in all. Ask for fewer.")
+        if model.survey.categories and (thresholds or levels):
+            raise OptionError("Categories have no order, so `exceed` and `quantiles` would be ignored. Leave them out.")
+        _check_thresholds(model, thresholds)
         return cls(model, thresholds, levels)
 
     @property
     def layouts(self) -> dict[str, RasterLayout]:
         """The layers, with the name of each band. These are also the names of columns."""
+        if categories := self.model.survey.categories:
+            classes = tuple((name, _color(number)) for number, name in enumerate(categories))
+            bands_of_names = tuple(f"probability_{name}" for name in categories)
+            return {"category": RasterLayout(("category",), classes), "probability": RasterLayout(bands_of_names)}
         bands = {
             "prediction": ("prediction",),
             "variance": ("variance",),
@@ -59,9 +71,13 @@ class Products:
         return {name: RasterLayout(names) for name, names in bands.items() if names}
 
     @property
-    def band_axes(self) -> dict[str, tuple[str, tuple[float, ...]]]:
+    def band_axes(self) -> dict[str, tuple[str, tuple[Any, ...]]]:
         """For each layer with a band per something: the name of that dimension, and its values."""
-        axes = {"exceedance": ("threshold", self.thresholds), "quantiles": ("quantile", self.levels)}
+        axes: dict[str, tuple[str, tuple[Any, ...]]] = {
+            "exceedance": ("threshold", self.thresholds),
+            "quantiles": ("quantile", self.levels),
+            "probability": ("name", self.model.survey.categories),
+        }
         return {name: axis for name, axis in axes.items() if axis[1]}
 
     def blank(self, count: int) -> Layers:
@@ -80,6 +96,8 @@ class Products:
             "variance": [distribution.variance],
             "exceedance": map(distribution.exceedance, self.thresholds),
             "quantiles": map(distribution.quantile, self.levels),
+            "category": map(np.add, [distribution.mean], [1]),
+            "probability": getattr(distribution, "probabilities", ()),
         }
         for name, layer in layers.items():
             for band, values in zip(layer, bands[name], strict=True):
@@ -97,6 +115,31 @@ class Products:
             reach = _DRIFT_REACH * (high - low)
             marks["drift-extrapolated"] = ((sites.drift < low - reach) | (sites.drift > high + reach)).any(axis=1)
         return marks
+
+
+def _check_thresholds(model: FittedModel, thresholds: tuple[float, ...]) -> None:
+    """A distribution that is made from the samples' own knows nothing beyond them."""
+    samples, recipe = model.survey.samples, model.recipe
+    if not thresholds or not (recipe.thresholds or recipe.transformation == "normal-score"):
+        return
+    marginal = Marginal.of(samples.values, samples.limits)
+    if recipe.thresholds:
+        require_known(thresholds, marginal.floor)
+    low, high = marginal.values[0], marginal.values[-1]
+    if outside := [f"{one:g}" for one in thresholds if not low <= one < high]:
+        notify(
+            "threshold-outside-data",
+            f"The samples, from {low:g} to {high:g}, all lie on one side of {listed(outside)}. This method knows no values "
+            "beyond theirs, so it gives a probability of exactly 0 or 1 there, which overstates the certainty.",
+            len(outside),
+            serious=True,
+        )
+
+
+def _color(number: int) -> tuple[int, int, int]:
+    """Steps of the golden angle keep any number of hues apart."""
+    red, green, blue = colorsys.hls_to_rgb((0.58 + 0.381966 * number) % 1, (0.5, 0.68, 0.4)[number % 3], 0.55)
+    return round(255 * red), round(255 * green), round(255 * blue)
 
 
 def announce(tally: Counter[str], noun: str) -> None:

@@ -22,13 +22,20 @@ def points_text(points: Any) -> str:
 def plain_options(options: Options) -> dict[str, Any]:
     """The options that were given, as numbers, text and lists of them."""
     from .inputs.sources import source_text
+    from .methods.legend import parse_groups
 
     def plain(name: str, value: Any) -> Any:
-        if isinstance(value, tuple):
+        if name in ("class_groups", "class_parents"):
+            return [", ".join(group) for group in parse_groups(value, name)]
+        if isinstance(value, tuple | list):
             return [plain(name, item) for item in value]
         if isinstance(value, bool | int | float):
             return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
-        return source_text(value) if name in _SOURCE_OPTIONS else str(getattr(value, "definition", value))
+        return (
+            source_text(value)
+            if name in _SOURCE_OPTIONS
+            else str(getattr(value, "definition", value.name if type(value).__name__ == "Field" else value))
+        )
 
     return {name: plain(name, value) for name, value in options.given().items()}
 

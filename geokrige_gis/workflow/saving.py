@@ -23,6 +23,7 @@ from ..space.protocols import ArrayBand, Gis, Layer
 from ..space.samples import Samples
 from ..version import __version__
 from .inputs.auxiliary import Auxiliary, CheckedBand, FieldAuxiliary, PolygonAuxiliary, RasterAuxiliary
+from .inputs.classes import ClassMap
 from .inputs.covariates import Covariates
 from .inputs.places import Places
 from .inputs.polygons import PolygonMap
@@ -52,6 +53,12 @@ def save_model(model: FittedModel, path: Path, overwrite: bool) -> None:
         "frame": asdict(survey.frame),
         "samples": {one.name: writer.array(getattr(survey.samples, one.name)) for one in fields(Samples)},
         "drift": [writer.source(source) for source in survey.covariates.drift],
+        "classes": [
+            {"source": writer.source(one.source), "names": list(one.names.items()), "continuous": one.continuous}
+            for one in survey.covariates.classes
+        ],
+        "categories": survey.categories,
+        "comparison": model.comparison,
         "mean": writer.source(mean) if isinstance(mean, Auxiliary) else mean,
         "recipe": model.recipe.to_json(),
         "points": model.points,
@@ -120,7 +127,12 @@ class _Writer:
         if not isinstance(source, RasterAuxiliary):
             return {"type": "field", **common}
         band = source.band
-        common |= {"interpolate": source.interpolate, "grid": asdict(band.grid), "unit": band.unit}
+        common |= {
+            "interpolate": source.interpolate,
+            "majority": source.majority,
+            "grid": asdict(band.grid),
+            "unit": band.unit,
+        }
         if band.path is None:
             return {"type": "cells", **common, "cells": self.array(band.read(band.grid.whole))}
         try:
@@ -158,14 +170,30 @@ class _Reader:
         mean = document["mean"]
         covariates = Covariates(
             tuple(self._source(source, witnesses) for source in document["drift"]),
+            tuple(
+                ClassMap(self._source(one["source"], witnesses), dict(one["names"]), one["continuous"])
+                for one in document["classes"]
+            ),
             self._source(mean, witnesses) if isinstance(mean, dict) else mean,
         )
         survey = Survey(
-            self._gis, document["name"], document["field"], frame, samples, covariates, str(self._path.absolute())
+            self._gis,
+            document["name"],
+            document["field"],
+            frame,
+            samples,
+            covariates,
+            str(self._path.absolute()),
+            tuple(document["categories"]),
         )
         notices = tuple(Notice(**notice) for notice in document["notices"])
         model = FittedModel(
-            survey, Recipe.from_json(document["recipe"]), document["points"], document["options"], notices
+            survey,
+            Recipe.from_json(document["recipe"]),
+            document["points"],
+            document["options"],
+            notices,
+            document["comparison"],
         )
         # Whatever is wrong with the parts shows here, and not in the middle of a map.
         _ = model.predictor
@@ -187,7 +215,7 @@ class _Reader:
         grid = Grid(tuple(stored["grid"]["shape"]), tuple(stored["grid"]["transform"]), _crs(stored["grid"]["crs"]))
         if stored["type"] == "cells":
             band = ArrayBand(name, grid, self._array(stored["cells"]).reshape(grid.shape), stored["unit"])
-            return RasterAuxiliary(self._gis, CheckedBand(band), stored["interpolate"], at_samples)
+            return RasterAuxiliary(self._gis, CheckedBand(band), stored["interpolate"], at_samples, stored["majority"])
         # A raster that moved along with the model comes before the original.
         beside = self._path.parent / stored["paths"][0]
         path = str(beside) if beside.exists() else stored["paths"][1]
@@ -195,7 +223,9 @@ class _Reader:
             opened = self._gis.open_band(path, stored["band"])
         except InputError as error:
             raise InputError(f"The model {self._path.name} needs {name}, at {beside}. {error}") from None
-        source = RasterAuxiliary(self._gis, CheckedBand(opened, grid.crs), stored["interpolate"], at_samples)
+        source = RasterAuxiliary(
+            self._gis, CheckedBand(opened, grid.crs), stored["interpolate"], at_samples, stored["majority"]
+        )
         with recording(forward=False):
             same = np.allclose(source.at(witnesses), self._array(stored["witnesses"]), rtol=1e-6, equal_nan=True)
         if not same or replace(opened.grid, crs=None) != replace(grid, crs=None):

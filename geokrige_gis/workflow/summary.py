@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
+
+import numpy as np
 
 from ..feedback import Notice
 from ..version import __version__
@@ -17,6 +20,8 @@ SUMMARY_FORMAT = 1
 def model_summary(model: FittedModel) -> dict[str, Any]:
     survey, recipe = model.survey, model.recipe
     mean = survey.covariates.mean
+    with one_blas_thread():
+        details = model.predictor.details()
     return {
         "format_version": SUMMARY_FORMAT,
         "geokrige_version": __version__,
@@ -31,20 +36,15 @@ def model_summary(model: FittedModel) -> dict[str, Any]:
         "neighbors": str(recipe.neighbors),
         "mean": getattr(mean, "name", mean),
         "trend": recipe.trend,
-        "drift": drift_coefficients(model),
+        "transformation": recipe.transformation,
+        "box_cox": dict(zip(("power", "shift"), recipe.box_cox, strict=False)) or None,
+        "nondetects": int(np.isfinite(survey.samples.limits).sum()),
+        "drift": [],
         "minimum": recipe.minimum,
         "maximum": recipe.maximum,
+        "comparison": model.comparison,
+        **details,
     }
-
-
-def drift_coefficients(model: FittedModel) -> list[dict[str, Any]]:
-    """The change of the value per unit of each drift."""
-    with one_blas_thread():
-        slopes, errors = model.predictor.kriging.coefficients()
-    return [
-        {"name": source.name, "unit": source.unit, "coefficient": float(slope), "standard_error": float(error)}
-        for source, slope, error in zip(model.survey.covariates.drift, slopes, errors, strict=False)
-    ]
 
 
 def notices_json(notices: Iterable[Notice]) -> list[dict[str, Any]]:
@@ -62,6 +62,9 @@ def raster_tags(model: FittedModel) -> dict[str, str]:
         "neighbors": recipe.neighbors,
         "samples": len(survey.samples),
         "drift": "; ".join(survey.drift_names),
+        "classes": "; ".join(source.name for source in survey.covariates.classes),
+        "transformation": recipe.transformation or "",
+        "categories": json.dumps(survey.categories) if survey.categories else "",
         "trend": recipe.trend or "",
     }
     return {f"GEOKRIGE_{name.upper()}": str(value) for name, value in tags.items() if value != ""}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -22,7 +23,6 @@ from ..variogram.text import Outline, parse_text
 from ..variogram.wild import wild_samples
 from .diagnosis import diagnose_fit
 from .inputs.survey import Survey
-from .options import FitOptions
 
 _USUAL_FAMILIES = ("exponential", "spherical", "matern", "gaussian")
 
@@ -32,33 +32,47 @@ def observations_of(samples: Samples, drift: Drift, values: Floats | None = None
     return Observations(samples.coordinates, values - samples.mean, drift.basis(samples).T, samples.error)
 
 
-def settle_variogram(survey: Survey, observations: Observations, options: FitOptions) -> tuple[Variogram, bool]:
-    """The variogram, marked with what it is for, and whether any of it was fitted."""
-    outlines, purpose = _outlines(options.variogram)
-    frame = "map" if survey.frame.kind == "map" else "ground"
-    _require_purpose(purpose, {"frame": frame, "transformation": getattr(options, "transformation", None)})
+def settle_variogram(
+    survey: Survey,
+    observations: Observations,
+    given: Any,
+    fitting: str | None = None,
+    scale: str | None = None,
+    *,
+    diagnose: bool = True,
+) -> Variogram:
+    """The variogram of values on a `scale`, such as log or indicator. A fitted one is marked with what it is for."""
+    outlines, purpose = _outlines(given)
+    actual = {"frame": "map" if survey.frame.kind == "map" else "ground", "transformation": scale}
+    _require_purpose(purpose, actual)
     fitted = not outlines or has_unknowns(outlines)
     if not fitted:
-        if options.fitting:
+        if fitting:
             raise OptionError("The variogram is given in full, so `fitting` would be ignored. Mark a value with ?.")
         variogram = Variogram(tuple(kind(**arguments) for kind, arguments in outlines))
         if variogram.sill == 0 and observations.standardized()[1] > 0 and not observations.error.any():
             raise OptionError(f"The variogram {variogram} is 0 everywhere, but the values vary. Give it a sill.")
-    elif not outlines and options.fitting in (None, "reml"):
-        variogram = _automatic(survey, observations)
+    elif not outlines and fitting in (None, "reml"):
+        # A rare indicator is 1 at a few samples, and none of them is wild.
+        variogram = _automatic(survey, observations if scale == "indicator" else _tamed(survey, observations), diagnose)
     else:
         templates = [outlines] if outlines else [parse_text(f"nugget + {name}")[0] for name in _USUAL_FAMILIES]
-        _require_usable([kind for template in templates for kind, _ in template], observations)
-        variogram = fit_templates(observations, templates, options.fitting or "reml")
-    _require_usable(variogram._continuous, observations)
+        if not observations.basis.shape[1]:
+            require_sill([kind for template in templates for kind, _ in template])
+        variogram = fit_templates(observations, templates, fitting or "reml")
+    if not observations.basis.shape[1]:
+        require_sill(variogram.terms)
     if survey.frame.kind == "chord" and variogram._anisotropic:
         raise OptionError(
             "The samples lie over 3,500 km from their centre, where no azimuth is the same for all. "
             'Use an isotropic variogram, or `frame="map"` in a suitable projection.'
         )
-    variogram = stabilized(variogram, survey.samples, observations)
-    marked = "map" if frame == "map" and fitted else purpose.get("frame")
-    return replace(variogram, frame=marked, transformation=purpose.get("transformation")), fitted
+    marks = {key: value for key, value in actual.items() if key in purpose or (fitted and value != "ground")}
+    return replace(
+        stabilized(variogram, survey.samples, observations),
+        frame=marks.get("frame"),
+        transformation=marks.get("transformation"),
+    )
 
 
 def _outlines(given: Any) -> tuple[list[Outline], dict[str, str]]:
@@ -74,19 +88,20 @@ def _require_purpose(purpose: dict[str, str], actual: dict[str, str | None]) -> 
         if value != actual[key]:
             raise OptionError(
                 f"The variogram was fitted for {key}={value}, and this model has {key}={actual[key] or 'none'}. "
-                f'Use `{key}="{value}"`, or fit the variogram anew.'
+                f'Use `{"method" if value == "indicator" else key}="{value}"`, or fit the variogram anew.'
             )
 
 
-def _require_usable(terms: list[Any], observations: Observations) -> None:
-    if not observations.basis.shape[1] and not all(term._bounded for term in terms):
+def require_sill(terms: Sequence[Any]) -> None:
+    if not all(term._bounded for term in terms):
         raise OptionError(
             "Kriging about a known mean needs a variogram with a sill, and a power term has none. "
             "Use another term, or ordinary kriging."
         )
 
 
-def _automatic(survey: Survey, observations: Observations) -> Variogram:
+def _tamed(survey: Survey, observations: Observations) -> Observations:
+    """Without the wild samples."""
     wild = wild_samples(observations)
     if wild.any():
         samples = survey.samples
@@ -100,7 +115,11 @@ def _automatic(survey: Survey, observations: Observations) -> Variogram:
             wild.sum(),
             serious=True,
         )
-    found = fit_automatically(observations.take(np.flatnonzero(~wild)), anisotropy=survey.frame.kind != "chord")
-    if len(observations) > FEW and found.variogram.sill > 0:
+    return observations.take(np.flatnonzero(~wild))
+
+
+def _automatic(survey: Survey, observations: Observations, diagnose: bool) -> Variogram:
+    found = fit_automatically(observations, anisotropy=survey.frame.kind != "chord")
+    if diagnose and len(observations) > FEW and found.variogram.sill > 0:
         diagnose_fit(survey, found)
     return found.variogram

@@ -16,8 +16,8 @@ from geokrige_gis.errors import OutputError
 from geokrige_gis.report.map_report import render
 from geokrige_gis.report.wording import verdict
 from geokrige_gis.space.protocols import Gis, Layer
+from geokrige_gis.workflow.fitting import fit
 from geokrige_gis.workflow.maps.writing import write_map
-from geokrige_gis.workflow.model import fit
 from geokrige_gis.workflow.options import FitOptions, MapOptions
 
 from ..parameters import is_given
@@ -54,6 +54,7 @@ class Krige(Algorithm):
         "quantiles",
         "maximum",
         "method",
+        "transformation",
         "variogram",
         "fitting",
         "mean",
@@ -80,7 +81,7 @@ class Krige(Algorithm):
         mapping = MapOptions.of(self.keywords)
         paths = self._paths(mapping, parameters, context)
         feedback.setProgressText("Fitting the model")
-        model = fit(gis, points, field, FitOptions.of(self.keywords))
+        model = fit(gis, points, field, FitOptions.of(self.keywords), mapping.exceed)
         feedback.setProgressText("Mapping")
         # As with QGIS's own algorithms, choosing an existing file is the consent to replace it.
         run = write_map(model, mapping, paths, render, overwrite=True)

@@ -55,6 +55,8 @@ class RasterAuxiliary(Auxiliary):
     band: Band
     interpolate: bool = False
     at_samples: str | None = None
+    # Whether a cell that spans several takes the commonest value, in place of the mean.
+    majority: bool = False
 
     def __post_init__(self) -> None:
         self.name, self.unit, self.path, self.area = self.band.name, self.band.unit, self.band.path, self.band.grid
@@ -65,7 +67,7 @@ class RasterAuxiliary(Auxiliary):
 
     def on(self, grid: Grid, window: Window, anchor: tuple[Floats, Floats]) -> Floats:
         steps = divisions(self.gis, self.band, grid, anchor)
-        return read_cells(self.gis, self.band, grid, window, steps, interpolate=self.interpolate, classes=False)
+        return read_cells(self.gis, self.band, grid, window, steps, interpolate=self.interpolate, classes=self.majority)
 
     def in_crs(self, crs: Crs) -> Auxiliary:
         return replace(self, band=CheckedBand(self.band, crs))

@@ -10,17 +10,18 @@ import numpy as np
 from ...errors import CrsError, InputError, OptionError, counted, listed
 from ...feedback import notify
 from ...space.arrays import Flags, Floats
-from ...space.coincidence import places as place_numbers
-from ...space.coincidence import tolerance_of
 from ...space.crs import LONLAT
 from ...space.frame import Frame
 from ...space.grid import Grid
 from ...space.protocols import Gis, reproject
-from ...space.samples import Samples
-from ..options import SampleOptions
+from ...space.samples import Samples, Sites
+from ..options import ReadOptions, SampleOptions
 from .auxiliary import Auxiliary
+from .classes import ClassMap
 from .covariates import Covariates
 from .fields import find_field, labels_of
+from .measurements import Measurements, read_measurements
+from .merging import merged
 from .numbers import nodata_codes
 from .overlap import missed, note_shared_crs
 from .places import Places, read_places, require_plausible
@@ -39,6 +40,12 @@ class Survey:
     samples: Samples
     covariates: Covariates
     path: str | None = None
+    # The names of a categorical field's values, which are their numbers.
+    categories: tuple[str, ...] = ()
+
+    @property
+    def has_nondetects(self) -> bool:
+        return bool(np.isfinite(self.samples.limits).any())
 
     @property
     def drift_names(self) -> tuple[str, ...]:
@@ -60,21 +67,18 @@ class Survey:
 def read_survey(gis: Gis, points: Any, field: str, options: SampleOptions) -> Survey:
     places = read_places(gis, points, options)
     field = find_field(places.layer, field)
-    covariates = Covariates.open(gis, options.drift, getattr(options, "mean", None))
-    places, values = measured(places, field)
+    covariates = Covariates.open(gis, options, places)
+    places, values = measured(places, field, options)
     _require_enough(len(places), places, field)
     places, covariates = _in_one_crs(places, covariates)
 
     readings = [_covering(gis, source, places, options.skip_uncovered) for source in covariates.sources]
     covered = np.isfinite(sum(readings, np.zeros(len(places))))
-    places, values = places.take(covered), values[covered]
+    places, values = places.take(covered), values.take(covered)
     _require_enough(len(places), places, field)
     frame, coordinates = _frame(gis, places, options.frame)
     sites, _ = covariates.sites(coordinates, [reading[covered] for reading in readings])
-    samples = replace(
-        Samples.at(sites, values), positions=np.column_stack([places.x, places.y]), labels=places.labels()
-    )
-    samples = _merged(samples)
+    samples = merged(samples_of(places, sites, values), bool(values.categories))
     _require_enough(len(samples), places, field)
     if len(samples) < len(places):
         # Repeated rows must not pull the frame's centre their way.
@@ -82,17 +86,30 @@ def read_survey(gis: Gis, points: Any, field: str, options: SampleOptions) -> Su
             gis, replace(places, x=samples.positions[:, 0], y=samples.positions[:, 1]), options.frame
         )
         samples = replace(samples, coordinates=coordinates)
-    return Survey(gis, places.layer.name, field, frame, samples, covariates, places.layer.path)
+    if np.isfinite(samples.limits).all():
+        raise InputError(
+            f"All {len(samples):,} values of {field} are below their detection limit (at most {samples.limits.max():g}), "
+            "so there is no pattern to map. Report that limit as a bound, or check `detection_limit` and `nondetect`."
+        )
+    return Survey(gis, places.layer.name, field, frame, samples, covariates, places.layer.path, values.categories)
 
 
-def measured(places: Places, field: str) -> tuple[Places, Floats]:
+def samples_of(places: Places, sites: Sites, values: Measurements) -> Samples:
+    known = {"positions": np.column_stack([places.x, places.y]), "labels": places.labels(), "limits": values.limits}
+    return replace(Samples.at(sites, values.values), **known)
+
+
+def measured(
+    places: Places, field: str, options: ReadOptions, categories: tuple[str, ...] = ()
+) -> tuple[Places, Measurements]:
     """The places that have a value, and those values."""
     layer = places.layer
     placeless = np.ones(layer.size, bool)
     placeless[places.rows] = False
     if placeless.any():
         _note_dropped("empty-geometry", "without a position", labels_of(layer)[placeless], layer.name)
-    values = places.numbers(field)
+    found = read_measurements(places, field, options, categories)
+    values = found.values
     coded = nodata_codes(values)
     reasons = [
         ("empty-value", f"without a value of {field}", np.isnan(values)),
@@ -108,7 +125,7 @@ def measured(places: Places, field: str) -> tuple[Places, Floats]:
         if (dropped & kept).any():
             _note_dropped(code, reason, places.labels()[dropped & kept], layer.name)
         kept &= ~dropped
-    return places.take(kept), values[kept]
+    return places.take(kept), found.take(kept)
 
 
 def _note_dropped(code: str, reason: str, labels: Any, name: str) -> None:
@@ -158,7 +175,7 @@ def _covering(gis: Gis, source: Auxiliary, places: Places, skip: bool) -> Floats
     if source.area and not source.area.holds(*reproject(gis, places.crs, source.area.crs, places.x, places.y)).any():
         raise missed(gis, places.layer.name, places.crs, places.x, places.y, source.name, source.area)
     reading = source.of_samples(places)
-    if source.area is None or source.at_samples:
+    if (source.area is None or source.at_samples) and not isinstance(source, ClassMap):
         reading = np.where(nodata_codes(reading), np.nan, reading)
     uncovered = places.labels()[np.isnan(reading)]
     name = f"the field {source.at_samples}" if source.at_samples else source.name
@@ -203,25 +220,3 @@ def _frame(gis: Gis, places: Places, choice: str | None) -> tuple[Frame, Floats]
             "and the same in all directions. If the survey is smaller than that, look for a misplaced point.",
         )
     return frame, coordinates
-
-
-def _merged(samples: Samples) -> Samples:
-    """Samples at one place become their mean."""
-    place = place_numbers(samples.coordinates, tolerance_of(samples.coordinates))
-    counts = np.bincount(place)
-    if len(counts) == len(samples):
-        return samples
-    shared = counts[place] > 1
-    notify(
-        "duplicates",
-        f"Averaged {counted(int(shared.sum()), 'sample')} that share {counted(int((counts > 1).sum()), 'place')} "
-        f"({listed(samples.labels[shared])}).",
-        shared.sum(),
-    )
-    merged = samples.take(np.unique(place, return_index=True)[1])
-    drift = [np.bincount(place, column) / counts for column in samples.drift.T]
-    return replace(
-        merged,
-        values=np.bincount(place, samples.values) / counts,
-        drift=np.column_stack(drift) if drift else merged.drift,
-    )

@@ -57,7 +57,8 @@ def lay_out(survey: Survey, options: MapOptions) -> Layout:
             raise OptionError("`like` takes a raster, not a field.")
         template = _placed(survey, open_band(survey.gis, Raster(source.path, getattr(source, "band", None) or 1)))
     elif not own:
-        template = next((one.band for one in survey.covariates.sources if isinstance(one, RasterAuxiliary)), None)
+        readers = (getattr(one, "source", one) for one in survey.covariates.sources)
+        template = next((one.band for one in readers if isinstance(one, RasterAuxiliary)), None)
     grid = _own_grid(survey, options, mask) if template is None else template.grid
     _require_sane_size(grid)
     x, y = _samples_in(survey, grid.crs)

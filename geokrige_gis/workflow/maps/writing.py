@@ -9,11 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ...errors import GeoKrigeError
 from ...feedback import Notice, checkpoint, notify, recording
-from ...space.protocols import NODATA
+from ...space.geotiff import category_names, stored_cells
 from ..model import FittedModel
 from ..options import MapOptions, ValidationOptions
 from ..repeat import plain_options
@@ -28,6 +26,8 @@ FILE_NAMES = {
     "variance": "variance.tif",
     "exceedance": "exceedance.tif",
     "quantiles": "quantiles.tif",
+    "category": "category.tif",
+    "probability": "probability.tif",
     "report": "report.html",
     "summary": "summary.json",
 }
@@ -80,22 +80,21 @@ def write_map(
 
 
 def _write_rasters(job: MapJob, paths: Mapping[str, Path], staging: Staging, runner: Runner) -> Overview:
-    model, overview = job.products.model, Overview(job)
+    model, layouts, overview = job.products.model, job.products.layouts, Overview(job)
     with ExitStack() as stack:
         writers = {}
-        for name, layout in job.products.layouts.items():
+        for name, layout in layouts.items():
             if name in paths:
                 path = staging.file(paths[name])
                 writers[name] = model.survey.gis.create_raster(path, job.layout.grid, layout, raster_tags(model))
                 stack.callback(writers[name].close)
+                if layout.classes:
+                    staging.write_text(paths[name].with_name(paths[name].name + ".aux.xml"), category_names(layout))
 
         def take(tile: Tile) -> None:
             overview.add(tile)
             for name, writer in writers.items():
-                layer = tile.layers[name]
-                writer.write(
-                    tile.window, np.where(np.isnan(layer), NODATA, np.clip(layer, -3e38, 3e38)).astype(np.float32)
-                )
+                writer.write(tile.window, stored_cells(tile.layers[name], layouts[name]))
 
         run(job, take, runner)
     for writer in writers.values():

@@ -5,32 +5,67 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...errors import OptionError
+from ..inputs.survey import Survey
 from ..options import FitOptions
-from . import linear
+from . import categories, disjunctive, linear, markov_bayes, simple_updating
 from .recipe import Method
 
+_CLASSES = ("classes", "min_class_size", "class_groups", "class_parents")
+_LADDER = ("thresholds", "indicator_variograms")
+_LINEAR = ("transformation",)
+
 METHODS = {
-    "ordinary": Method((), (), linear.settle, linear.LinearPredictor),
-    "simple": Method(("mean",), (), linear.settle, linear.LinearPredictor),
-    "universal": Method((), ("trend", "drift"), linear.settle, linear.LinearPredictor),
-    "external-drift": Method(("drift",), ("trend",), linear.settle, linear.LinearPredictor),
+    "ordinary": Method((), _LINEAR, linear.settle, linear.LinearPredictor),
+    "simple": Method(("mean",), _LINEAR, linear.settle, linear.LinearPredictor),
+    "universal": Method((), ("trend", "drift", *_CLASSES, *_LINEAR), linear.settle, linear.LinearPredictor),
+    "external-drift": Method((), ("trend", "drift", *_CLASSES, *_LINEAR), linear.settle, linear.LinearPredictor),
+    "indicator": Method(
+        (), ("trend", "drift", "categorical", *_CLASSES, *_LADDER), categories.settle, categories.build
+    ),
+    "disjunctive": Method((), ("transformation",), disjunctive.settle, disjunctive.DisjunctivePredictor),
+    "simple-updating": Method(
+        ("classes",), (*_CLASSES, *_LADDER, *_LINEAR, "updated_variance"), simple_updating.settle, simple_updating.build
+    ),
+    "markov-bayes": Method((), ("drift", *_CLASSES, *_LADDER), markov_bayes.settle, markov_bayes.MarkovBayesPredictor),
 }
-# The first of these options that is given implies its method.
-_IMPLIED = {"mean": "simple", "drift": "external-drift", "trend": "universal"}
-_PARTICULAR = {name for method in METHODS.values() for name in (*method.needs, *method.takes)}
+# The first of these that is given implies its method.
+_IMPLIED = {
+    "categorical": "indicator",
+    "classes": "auto",
+    "non-detects": "indicator",
+    "thresholds": "indicator",
+    "mean": "simple",
+    "drift": "external-drift",
+    "trend": "universal",
+}
+PARTICULAR = {name for method in METHODS.values() for name in (*method.needs, *method.takes)}
 
 
-def with_method(options: FitOptions) -> FitOptions:
-    """The options with their method named. One that the method would ignore is an error."""
+def check_values(options: FitOptions) -> None:
+    """What can be refused before any file is read."""
     if options.trend not in (None, 0, 1, 2):
         raise OptionError(f"`trend` is the order of a polynomial, 1 or 2, not {options.trend}.")
     if options.minimum is not None and options.maximum is not None and options.minimum >= options.maximum:
         raise OptionError(f"`minimum` ({options.minimum:g}) must be below `maximum` ({options.maximum:g}).")
+    if options.min_class_size is not None and options.min_class_size < 2:
+        raise OptionError("`min_class_size` must be 2 or more: one sample has no variance.")
+    for name in _CLASSES[1:]:
+        if name in options.given() and not options.classes and options.method != "markov-bayes":
+            raise OptionError(f"Without `classes`, `{name}` would be ignored. Leave it out.")
+    if options.method == "external-drift" and not (options.drift or options.classes):
+        raise OptionError("The method external-drift needs `drift` or `classes`. Give one, or choose another `method`.")
+
+
+def with_method(survey: Survey, options: FitOptions) -> FitOptions:
+    """The options with their method named. One that the method would ignore is an error."""
     given = [name for name, value in options.given().items() if name != "trend" or value]
-    name = options.method or next((method for option, method in _IMPLIED.items() if option in given), "ordinary")
+    facts = [*given, *(["non-detects"] if survey.has_nondetects and not options.transformation else [])]
+    name = options.method or next((method for fact, method in _IMPLIED.items() if fact in facts), "ordinary")
+    if name == "auto":
+        return replace(options, method=name)
     method = METHODS[name]
     for option in given:
-        if option in _PARTICULAR and option not in (*method.needs, *method.takes):
+        if option in PARTICULAR and option not in (*method.needs, *method.takes):
             takers = [other for other, one in METHODS.items() if option in (*one.needs, *one.takes)]
             raise OptionError(
                 f"The method {name} would ignore `{option}`. Leave it out, or use a method that takes it: "
@@ -39,5 +74,5 @@ def with_method(options: FitOptions) -> FitOptions:
     for option in method.needs:
         if option not in given:
             raise OptionError(f"The method {name} needs `{option}`. Give it, or choose another `method`.")
-    plane = name == "universal" and options.trend is None and not options.drift
+    plane = name == "universal" and options.trend is None and not (options.drift or options.classes)
     return replace(options, method=name, trend=1 if plane else options.trend)

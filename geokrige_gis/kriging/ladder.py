@@ -1,0 +1,84 @@
+"""Distributions from probabilities at a ladder of thresholds."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from ..space.arrays import Floats
+from .distributions import Distribution
+from .marginal import Marginal
+
+
+def ordered(probabilities: Floats) -> Floats:
+    """Within [0, 1] and rising along the first axis: the mean of an upward and a downward pass."""
+    upward = np.clip(probabilities, 0, 1)
+    downward = upward.copy()
+    for rung in range(1, len(upward)):
+        np.maximum(upward[rung], upward[rung - 1], out=upward[rung])
+        np.minimum(downward[-1 - rung], downward[-rung], out=downward[-1 - rung])
+    upward += downward
+    upward /= 2
+    return upward
+
+
+class Ladder:
+    """Thresholds, and the shape that the overall distribution gives to each class between them."""
+
+    def __init__(self, marginal: Marginal, thresholds: Floats) -> None:
+        self.thresholds = thresholds
+        count = len(thresholds) + 1
+        member = np.searchsorted(thresholds, marginal.values)
+        shares = np.bincount(member, marginal.shares, count)
+        # A class without data lies evenly between its thresholds.
+        ends = np.concatenate([marginal.values[:1], thresholds, marginal.values[-1:]])
+        weights = marginal.shares / shares[member]
+        self.means = np.where(
+            shares > 0, np.bincount(member, weights * marginal.values, count), (ends[:-1] + ends[1:]) / 2
+        )
+        self.variances = np.bincount(member, weights * (marginal.values - self.means[member]) ** 2, count)
+        # A value's position is the number of its class, plus the share of that class at or below it.
+        values = np.concatenate([marginal.values, thresholds])
+        positions = np.concatenate(
+            [member + np.cumsum(weights) - np.cumsum(np.append(0, shares > 0))[member], np.arange(1, count)]
+        )
+        if marginal.values[0] < marginal.floor:
+            # What lies below every limit is spread evenly from 0 to the lowest.
+            values[0] = marginal.floor
+            values, positions = np.append(0.0, values), np.append(0.0, positions)
+        order = np.lexsort([positions, values])
+        self._values, self._positions = values[order], np.maximum.accumulate(positions[order])
+
+    def position(self, value: float) -> float:
+        return float(np.interp(value, self._values, self._positions, left=0.0))
+
+    def value(self, positions: Floats) -> Floats:
+        # Where a position is shared, the lowest value is the quantile.
+        return np.interp(positions - 1e-12, self._positions, self._values)
+
+
+class LadderDistribution(Distribution):
+    def __init__(self, ladder: Ladder, probabilities: Floats) -> None:
+        """`probabilities` are raw estimates of P(Z ≤ t), a row per threshold."""
+        self._ladder = ladder
+        self._rungs = rungs = ordered(probabilities)
+        # Summed by parts, Σ class probability × class moment needs no differences of the rungs.
+        offsets = ladder.means - np.median(ladder.means)
+        first, second = (moment[-1] - np.diff(moment) @ rungs for moment in (offsets, offsets**2 + ladder.variances))
+        self.mean, self.variance = first + np.median(ladder.means), np.maximum(second - first**2, 0)
+
+    @cached_property
+    def _cumulative(self) -> Floats:
+        return np.vstack([0 * self._rungs[:1], self._rungs, 0 * self._rungs[:1] + 1])
+
+    def exceedance(self, threshold: float) -> Floats:
+        position = self._ladder.position(threshold)
+        rung = min(int(position), len(self._rungs))
+        below, above = self._cumulative[rung : rung + 2]
+        return np.clip(1 - below - (position - rung) * (above - below), 0, 1)
+
+    def quantile(self, level: float) -> Floats:
+        rung = (self._rungs < level).sum(axis=0)
+        below, above = np.take_along_axis(self._cumulative, np.stack([rung, rung + 1]), axis=0)
+        return self._ladder.value(rung + (level - below) / (above - below))

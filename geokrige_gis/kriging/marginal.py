@@ -1,0 +1,50 @@
+"""The distribution of the values over the whole region, non-detects included."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..space.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Marginal:
+    """Distinct values, rising, with their shares."""
+
+    values: Floats
+    shares: Floats
+    # Nothing is known below this, if some samples are non-detects.
+    floor: float = -np.inf
+
+    @classmethod
+    def of(cls, values: Floats, limits: Floats) -> Marginal:
+        """By Kaplan-Meier for left-censored data. `limits` is NaN for a detected value."""
+        censored = np.sort(limits[np.isfinite(limits)])
+        distinct, counts = np.unique(values[np.isnan(limits)], return_counts=True)
+        # Counting down from the top: of all samples known to be at most x, this share is exactly x.
+        at_most = np.cumsum(counts) + np.searchsorted(censored, distinct, "right")
+        below = np.cumprod((1 - counts / at_most)[::-1])[::-1]
+        shares = np.diff(np.append(below, 1.0))
+        if not len(censored):
+            return cls(distinct, shares)
+        if below[0] == 0:
+            return cls(distinct, shares, float(distinct[0]))
+        return cls(np.append(censored[0] / 2, distinct), np.append(below[0], shares), float(censored[0]))
+
+    def cdf(self, thresholds: Floats | float) -> Floats:
+        """P(Z ≤ t)."""
+        return np.append(0.0, np.cumsum(self.shares))[np.searchsorted(self.values, thresholds, "right")]
+
+    def quantiles(self, levels: Floats) -> Floats:
+        return self.values[np.minimum(np.searchsorted(np.cumsum(self.shares), levels - 1e-12), len(self.values) - 1)]
+
+    def indicators(self, values: Floats, limits: Floats, thresholds: Floats) -> Floats:
+        """P(Z ≤ t) for each threshold (a row each) and sample. Below its own limit d, a non-detect has F(t) / F(d)."""
+        hard = (values <= thresholds[:, None]).astype(float)
+        censored = np.isfinite(limits)
+        own = np.maximum(self.cdf(limits[censored]), 1e-300)
+        soft = np.minimum(self.cdf(thresholds)[:, None] / own, 1.0)
+        hard[:, censored] = np.where(thresholds[:, None] >= limits[censored], 1.0, soft)
+        return hard

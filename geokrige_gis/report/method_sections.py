@@ -1,0 +1,68 @@
+"""The report's tables of what a method found: the choice of method, classes, the ladder and categories."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..workflow.comparison import choice_in_words
+from .markup import Markup, table, tag
+from .wording import number
+
+
+def method_tables(summary: dict[str, Any]) -> Iterator[Markup]:
+    if found := summary.get("comparison"):
+        yield tag("h3", "Choice of method")
+        yield tag("p", choice_in_words(found), id="choice")
+        rows = [
+            (row["label"], *(number(row[key], 4) for key in ("rmse", "crps", "brier")), "chosen" * row["chosen"])
+            for row in found["ranking"]
+        ]
+        yield table(("Candidate", "RMSE", "CRPS", "Brier score", ""), rows)
+    if classes := summary.get("classes"):
+        yield tag("h3", "Classes")
+        yield tag("p", "Classes in one row were merged, because alone they have too few samples.", class_="quiet")
+        yield table(
+            ("Class", "Samples", "Mean", "Standard deviation"),
+            [
+                (
+                    (f"{row['map']}: " if "map" in row else "") + ", ".join(row["classes"]),
+                    f"{row['samples']:,}",
+                    *(number(row[key]) for key in ("mean", "standard_deviation")),
+                )
+                for row in classes
+            ],
+        )
+    if "variance_factor" in summary:
+        factor = summary["variance_factor"]
+        scaled = f"That variance was multiplied by {factor:.3g}, so that it matches the errors in cross-validation."
+        yield tag(
+            "p",
+            "The published variance of simple updating takes the class mean for independent evidence, which it is not. ",
+            scaled if factor != 1 else "It is used as it is here, so it is likely too small.",
+            id="calibration",
+        )
+    if ladder := summary.get("ladder"):
+        yield tag("h3", "Thresholds")
+        with_b = "b" in ladder[0]
+        if with_b:
+            yield tag(
+                "p", "B says how well the classes tell the two sides of a threshold apart: 0 not at all, 1 perfectly."
+            )
+        yield table(
+            ("Threshold", "Samples at or below", *["B"] * with_b, "Variogram"),
+            [
+                (
+                    f"{rung['threshold']:g}",
+                    f"{rung['share_below']:.0%}",
+                    *([f"{rung['b']:.2f}"] if with_b else []),
+                    rung["variogram"],
+                )
+                for rung in ladder
+            ],
+        )
+    if categories := summary.get("categories"):
+        yield tag("h3", "Categories")
+        yield table(
+            ("Code", "Name", "Samples"), [(row["code"], row["name"], f"{row['samples']:,}") for row in categories]
+        )

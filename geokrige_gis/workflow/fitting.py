@@ -1,0 +1,45 @@
+"""From points and options to a fitted model."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from ..feedback import recording
+from ..kriging.stability import note_spacing
+from ..space.arrays import shuffled
+from ..space.protocols import Gis
+from .comparison import choose
+from .diagnosis import diagnose_calibration, diagnose_values
+from .inputs.survey import Survey, read_survey
+from .methods.table import check_values, with_method
+from .model import FittedModel
+from .options import FitOptions
+from .repeat import plain_options, points_text
+from .threads import one_blas_thread
+
+# Samples that are left out in turn, to check the variances of every model.
+_CHECKED = 200
+
+
+def prepare(gis: Gis, points: Any, field: str, options: FitOptions) -> Survey:
+    check_values(options)
+    survey = read_survey(gis, points, field, options)
+    note_spacing(survey.samples, survey.frame.unit)
+    diagnose_values(survey, options)
+    return survey
+
+
+def fit(gis: Gis, points: Any, field: str, given: FitOptions, exceed: tuple[float, ...] = ()) -> FittedModel:
+    """A door that fits and maps in one call passes `exceed`, which then joins the ladder of an indicator method."""
+    with recording() as notices, one_blas_thread():
+        survey = prepare(gis, points, field, given)
+        options = replace(with_method(survey, given), also_thresholds=exceed)
+        model = choose(survey, options) if options.method == "auto" else FittedModel.settled(survey, options)
+        # The variances of a ladder do not come from a variogram.
+        if not model.recipe.thresholds:
+            checked = shuffled(survey.samples.coordinates)[:_CHECKED]
+            diagnose_calibration(model.leave_one_out(checked).z(survey.samples.values[checked]), model.recipe.fitted)
+    if exceed and model.recipe.thresholds:
+        given = replace(given, thresholds=model.recipe.thresholds)
+    return model.described(points=points_text(points), options=plain_options(given), notices=tuple(notices))

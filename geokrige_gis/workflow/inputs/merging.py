@@ -1,0 +1,45 @@
+"""Samples at one place become one sample."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import counted, listed
+from ...feedback import notify
+from ...space.arrays import Array, Floats, Ints, distinct_rows
+from ...space.coincidence import places, tolerance_of
+from ...space.samples import Samples
+
+
+def merged(samples: Samples, categorical: bool) -> Samples:
+    """With their mean, or their commonest category. It is a non-detect only if all of them are."""
+    place = places(samples.coordinates, tolerance_of(samples.coordinates))
+    counts = np.bincount(place)
+    if len(counts) == len(samples):
+        return samples
+    shared = counts[place] > 1
+    notify(
+        "duplicates",
+        f"{'Took the commonest category of' if categorical else 'Averaged'} {counted(int(shared.sum()), 'sample')} that "
+        f"share {counted(int((counts > 1).sum()), 'place')} ({listed(samples.labels[shared])}).",
+        shared.sum(),
+    )
+
+    def mean(column: Floats) -> Array:
+        return np.bincount(place, column) / counts
+
+    first = samples.take(np.unique(place, return_index=True)[1])
+    return replace(
+        first,
+        values=_commonest(place, samples.values) if categorical else mean(samples.values),
+        limits=mean(samples.limits),
+        drift=np.reshape([mean(column) for column in samples.drift.T], first.drift.shape[::-1]).T,
+    )
+
+
+def _commonest(place: Ints, values: Floats) -> Floats:
+    first, kind = distinct_rows(np.column_stack([place, values]))
+    ranked = first[np.lexsort([-np.bincount(kind), place[first]])]
+    return values[ranked[np.unique(place[ranked], return_index=True)[1]]]

@@ -1,0 +1,91 @@
+"""Simple updating: ordinary kriging, then a step toward the mean of the target's class."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...errors import OptionError
+from ...kriging.distributions import Distribution
+from ...kriging.estimate import Estimate
+from ...kriging.updating import class_datum, updated
+from ...space.arrays import Floats, Ints, shuffled
+from ...space.samples import Sites
+from ..inputs.survey import Survey
+from ..options import FitOptions
+from . import indicator, linear
+from .class_statistics import FEWEST_IN_CLASS, ClassStatistics
+from .design import class_axes
+from .legend import Legend
+from .recipe import Predictor, Recipe
+
+# Samples whose leave-one-out errors calibrate the variance.
+_CALIBRATING = 1000
+
+
+def settle(survey: Survey, options: FitOptions) -> Recipe:
+    if indicator.is_called_for(survey, options):
+        for name in ("transformation", "updated_variance"):
+            if getattr(options, name):
+                raise OptionError(
+                    f"With `thresholds` or non-detects each indicator is updated, so `{name}` would be ignored."
+                )
+        return indicator.settle(survey, options, as_drift=())
+    if options.indicator_variograms:
+        raise OptionError("Without `thresholds` there are no indicators, so `indicator_variograms` would be ignored.")
+    recipe = linear.settle(survey, options, as_drift=())
+    predictor = UpdatingPredictor(survey, recipe)
+    if options.updated_variance == "published":
+        return recipe
+    # The published variance takes the class mean for independent evidence, which it is not.
+    rows = shuffled(survey.samples.coordinates)[:_CALIBRATING]
+    z = predictor.leave_one_out(rows).z(survey.samples.values[rows])
+    z = z[np.isfinite(z)]
+    return replace(recipe, variance_factor=float(f"{np.mean(z**2):.6g}") if z.any() else 1.0)
+
+
+def build(survey: Survey, recipe: Recipe) -> Predictor:
+    return UpdatingIndicators(survey, recipe) if recipe.thresholds else UpdatingPredictor(survey, recipe)
+
+
+class UpdatingPredictor(linear.LinearPredictor):
+    def __init__(self, survey: Survey, recipe: Recipe) -> None:
+        super().__init__(survey, recipe)
+        self._factor = recipe.variance_factor
+        values = self.kriging.samples.values
+        self._level = float(np.median(values))
+        legend = Legend(class_axes(survey, recipe), survey.samples.classes)
+        self._statistics = ClassStatistics(
+            legend, (values - self._level)[None], recipe.min_class_size or FEWEST_IN_CLASS
+        )
+        self._statistics.announce()
+        self._soft = self._statistics.soft_data(class_datum)
+
+    def predict(self, targets: Sites) -> Distribution:
+        own = self._statistics.legend.index(targets.classes)
+        estimate = self.kriging.predict(self._design.sites(targets))
+        found = self._updated(estimate, *(part[:, own] for part in self._soft))
+        return found.marked(unsampled_class=own == len(self._statistics.legend))
+
+    def leave_one_out(self, samples: Ints) -> Distribution:
+        return self._updated(self.kriging.leave_one_out(samples), *self._statistics.without(samples, class_datum))
+
+    def details(self) -> dict[str, Any]:
+        return {"classes": self._statistics.table(self._measured), "variance_factor": self._factor}
+
+    def _updated(self, estimate: Estimate, soft: Floats, soft_variance: Floats) -> Distribution:
+        mean, variance = updated(estimate.mean, estimate.variance, soft + self._level, soft_variance)
+        # The factor is for what the update did: where it did nothing, kriging's variance stands.
+        variance = np.where(np.isinf(soft_variance), variance, self._factor * variance)[0]
+        lagrange = estimate.lagrange * np.isinf(soft_variance[0])
+        return self._distribution(replace(estimate, mean=mean, variance=variance, lagrange=lagrange))
+
+
+class UpdatingIndicators(indicator.UpdatedIndicators):
+    def soft_data(self, counts: Floats, sums: Floats, squares: Floats) -> tuple[Floats, Floats]:
+        return class_datum(counts, sums, squares)
+
+    def legend(self, survey: Survey, recipe: Recipe) -> Legend:
+        return Legend(class_axes(survey, recipe), survey.samples.classes)

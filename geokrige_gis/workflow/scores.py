@@ -1,0 +1,138 @@
+"""Scores of predictions at held-out samples."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+from scipy.spatial import cKDTree
+
+from ..kriging.distributions import Categorical, Distribution
+from ..kriging.marginal import Marginal
+from ..space.arrays import Array, Floats
+from ..space.samples import Samples
+
+LEVELS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)
+_IDW_NEIGHBORS = 12
+# A category that was given less than this probability makes its sample suspect.
+_UNLIKELY = 0.01
+
+Columns = dict[str, Array]
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """Held-out samples, what the model says of them, and the samples that it had."""
+
+    held_out: Samples
+    distribution: Distribution
+    training: Samples
+    # Whether the held-out samples are among the training samples, each left out in turn.
+    in_turn: bool = False
+
+    def columns(self, thresholds: tuple[float, ...]) -> Columns:
+        """What scoring needs, with a row per held-out sample."""
+        samples, found, training = self.held_out, self.distribution, self.training
+        observed = samples.values
+        common = {
+            "positions": samples.positions,
+            "label": samples.labels,
+            "observed": observed,
+            "prediction": found.mean,
+        }
+        if isinstance(found, Categorical):
+            outcomes = observed[:, None] == np.arange(len(found.probabilities))
+            commonest = observed == np.bincount(training.values.astype(int)).argmax()
+            return {
+                **common,
+                "probabilities": found.probabilities.T,
+                "outcomes": outcomes * 1.0,
+                "by_commonest": commonest,
+            }
+        slack = 1e-9 * np.abs(observed)
+        ends = [(found.quantile((1 - level) / 2), found.quantile((1 + level) / 2)) for level in LEVELS]
+        # A non-detect whose limit is above a threshold may lie on either side of it.
+        marginal = Marginal.of(training.values, training.limits)
+        return {
+            **common,
+            "variance": found.variance,
+            "z": found.z(observed),
+            "crps": found.crps(observed),
+            "inside": np.column_stack(
+                [(low - slack <= np.fmax(observed, samples.limits)) & (observed <= high + slack) for low, high in ends]
+            ),
+            "probabilities": np.reshape(
+                [found.exceedance(one) for one in thresholds], (len(thresholds), len(observed))
+            ).T,
+            "outcomes": 1 - marginal.indicators(observed, samples.limits, np.array(thresholds)).T,
+            "by_mean": (training.values.sum() - observed * self.in_turn) / (len(training) - self.in_turn),
+            "by_distance": self._inverse_distance(),
+        }
+
+    def _inverse_distance(self) -> Floats:
+        ranks = list(range(1 + self.in_turn, min(_IDW_NEIGHBORS + self.in_turn, len(self.training)) + 1))
+        distance, nearest = cKDTree(self.training.coordinates, balanced_tree=False).query(
+            self.held_out.coordinates, ranks
+        )
+        weights = 1 / np.maximum(distance, 1e-100) ** 2
+        return (weights * self.training.values[nearest]).sum(axis=1) / weights.sum(axis=1)
+
+
+def score_values(columns: Columns) -> tuple[dict[str, float], Columns]:
+    """The scores, and the table of samples."""
+    observed, z = columns["observed"], columns["z"]
+    residual = observed - columns["prediction"]
+    rmse, coverage = _rms(residual), columns["inside"].mean(axis=0)
+
+    def gain(other: str) -> float:
+        baseline = _rms(observed - columns[other])
+        return 1 - rmse / baseline if baseline > 1e-12 * np.abs(observed).max() else 0.0
+
+    scores = {
+        "rmse": rmse,
+        "mae": np.abs(residual).mean(),
+        "bias": -residual.mean(),
+        "mean_squared_z": _rms(z[np.isfinite(z)]) ** 2,
+        "crps": crps_of(columns).mean(),
+        "coverage50": coverage[LEVELS.index(0.5)],
+        "coverage90": coverage[LEVELS.index(0.9)],
+        "gain_over_mean": gain("by_mean"),
+        "gain_over_idw": gain("by_distance"),
+        **({"brier": _brier(columns).mean()} if columns["outcomes"].size else {}),
+    }
+    # At least 3 standard deviations, and so far out that only one sound set of this size in two has such a sample.
+    limit = max(3.0, -special.ndtri(0.25 / len(z)))
+    table = {name: columns[name] for name in ("label", "observed", "prediction", "variance")}
+    return {name: float(value) for name, value in scores.items()}, table | {
+        "residual": residual,
+        "z": z,
+        "suspect": np.abs(z) > limit,
+    }
+
+
+def score_categories(columns: Columns, names: tuple[str, ...]) -> tuple[dict[str, float], Columns]:
+    observed, predicted = (np.array(names, object)[columns[name].astype(int)] for name in ("observed", "prediction"))
+    given = (columns["probabilities"] * columns["outcomes"]).sum(axis=1)
+    scores = {
+        "accuracy": float(np.mean(observed == predicted)),
+        "accuracy_of_commonest": float(columns["by_commonest"].mean()),
+        "brier": float(_brier(columns).sum(axis=1).mean()),
+    }
+    table = {"label": columns["label"], "observed": observed, "prediction": predicted, "probability": given}
+    return scores, table | {"suspect": given < _UNLIKELY}
+
+
+def crps_of(columns: Columns) -> Floats:
+    """A prediction without variance scores its absolute error."""
+    return np.where(np.isnan(columns["crps"]), np.abs(columns["observed"] - columns["prediction"]), columns["crps"])
+
+
+def _brier(columns: Columns) -> Floats:
+    """The squared error of each probability, expected over outcomes that are uncertain."""
+    probability, outcome = columns["probabilities"], columns["outcomes"]
+    return outcome * (1 - probability) ** 2 + (1 - outcome) * probability**2
+
+
+def _rms(values: Floats) -> float:
+    return float(np.sqrt(np.mean(values**2))) if len(values) else np.nan
