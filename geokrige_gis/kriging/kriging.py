@@ -10,21 +10,18 @@ import numpy as np
 from scipy import sparse
 
 from ..space.arrays import Flags, Floats, Ints
-from ..space.coincidence import Coincidences, tolerance_of
+from ..space.coincidence import Coincidences
 from ..space.samples import Samples, Sites
 from ..variogram.covariance import Covariance
 from ..variogram.model import Variogram
 from ..variogram.terms import Nugget
-from .coefficients import estimator
 from .drift import Drift
 from .estimate import Estimate
 from .neighborhoods.choice import Neighbors, bind
 from .neighborhoods.rule import Nearest
+from .overall import OverallDrift, slope_estimator
 from .system import Data, Points
 
-# In a patch, a drift's coefficient may stray from the overall one by this many standard deviations of the
-# residuals per standard deviation of the drift. Where the drift is nearly constant, the overall one then prevails.
-_LEEWAY = 0.125
 # Beyond this leverage, or this many times the residuals' variance, the nearest samples cannot carry the drift.
 _MOST_LEVERAGE = 2.0
 _MOST_VARIANCE = 2.0
@@ -62,18 +59,17 @@ class Kriging:
         points = self._points(samples)
         self._data = Data(covariance, points, residuals - self._level, samples.error)
         self._neighborhood = bind(neighbors, points.coordinates, covariance.metric)
-        self.coincidences = Coincidences(samples.coordinates, tolerance_of(samples.coordinates))
+        self.coincidences = Coincidences(samples.tree)
 
-        self._borrowing: Data | None = None
-        if neighbors != "all" and len(points.exact) > 1:
-            self._slopes = self._estimator[0] @ self._data.values.T
-            residuals = self._data.values - self._slopes.T @ points.exact[1:]
-            self._deviation = _typical_deviation(model, samples.coordinates)
-            self._borrowing = replace(self._data, points=self._loosened(points), values=residuals)
+        self._overall: OverallDrift | None = None
+        # Patches that each estimated the mean by themselves would disagree across a void, and show their edges.
+        shares_mean = neighbors == "seamless" and drift.constant and np.isfinite(model.sill)
+        if shares_mean or (neighbors != "all" and len(points.exact) > 1):
+            self._overall = OverallDrift(self._data, _typical_deviation(model, samples.coordinates), shares_mean)
 
     @cached_property
     def _estimator(self) -> tuple[Floats, Floats]:
-        return estimator(self._data)
+        return self._overall.slopes if self._overall else slope_estimator(self._data)
 
     def coefficients(self) -> tuple[Floats, Floats]:
         """The coefficient of each external drift for the first column of values, and its standard error."""
@@ -101,7 +97,20 @@ class Kriging:
 
     def weights(self, targets: Sites, shares: sparse.csr_matrix) -> sparse.csr_matrix:
         """Each sample's weight (a column each) in the weighted sums of targets that `shares` (sum, target) describes."""
-        return self._neighborhood.weights(self._data, self._points(targets), shares)
+        points, overall = self._points(targets), self._overall
+        if overall is None:
+            return self._neighborhood.weights(self._data, points, shares)
+        wide = (
+            self.widened(self.predict(targets)) if isinstance(self.neighbors, Nearest) else np.ones(len(targets), bool)
+        )
+        total = sparse.csr_matrix((shares.shape[0], len(self.samples)))
+        if not wide.all():
+            total += self._neighborhood.weights(self._data, points.take(np.flatnonzero(~wide)), shares[:, ~wide])
+        if wide.any():
+            points, shares = points.take(np.flatnonzero(wide)), shares[:, wide]
+            local = self._neighborhood.weights(overall.data, overall.loosened(points), shares)
+            total += local + overall.weights(shares @ points.exact.T, local)
+        return total
 
     def leave_one_out(self, samples: Ints | None = None) -> Estimate:
         """The measurement of each of these samples, from all others. The variance includes its measurement error."""
@@ -120,16 +129,17 @@ class Kriging:
     def _solved(self, points: Points, solve: Solver) -> Estimate:
         """Solve with the drift estimated locally where that is sound, and with the overall coefficients elsewhere."""
         rows = np.arange(len(points))
-        if self._borrowing is None:
+        overall = self._overall
+        if overall is None:
             return solve(self._data, rows, points)
         if not isinstance(self.neighbors, Nearest):
-            return self._with_slopes(solve(self._borrowing, rows, self._loosened(points)), points)
+            return overall.restored(solve(overall.data, rows, overall.loosened(points)), points)
         estimate = solve(self._data, rows, points)
-        estimate.leverage[estimate.variance > _MOST_VARIANCE * self._deviation**2] = np.inf
+        estimate.leverage[estimate.variance > _MOST_VARIANCE * overall.deviation**2] = np.inf
         rows = np.flatnonzero(self.widened(estimate))
         if len(rows):
             points = points.take(rows)
-            wider = self._with_slopes(solve(self._borrowing, rows, self._loosened(points)), points)
+            wider = overall.restored(solve(overall.data, rows, overall.loosened(points)), points)
             estimate.put(rows, replace(wider, leverage=estimate.leverage[rows]))
         return estimate
 
@@ -139,13 +149,6 @@ class Kriging:
 
     def _points(self, sites: Sites) -> Points:
         return Points(np.ascontiguousarray(sites.coordinates.T), self.drift.basis(sites), np.empty((0, len(sites))))
-
-    def _loosened(self, points: Points) -> Points:
-        return Points(points.coordinates, points.exact[:1], points.exact[1:] * (_LEEWAY * self._deviation))
-
-    def _with_slopes(self, estimate: Estimate, points: Points) -> Estimate:
-        estimate.mean[:] += self._slopes.T @ points.exact[1:]
-        return estimate
 
     def _finish(self, estimate: Estimate, sites: Sites) -> None:
         estimate.mean[:] += self._level + sites.mean

@@ -51,7 +51,11 @@ class Ladder:
         self._values, self._positions = values[order], np.maximum.accumulate(positions[order])
 
     def position(self, value: float) -> float:
-        return float(np.interp(value, self._values, self._positions, left=0.0))
+        return (
+            float(np.interp(value, self._values, self._positions, left=0.0))
+            if value < self._values[-1]
+            else len(self.means)
+        )
 
     def value(self, positions: Floats) -> Floats:
         # Where a position is shared, the lowest value is the quantile.
@@ -66,7 +70,8 @@ class LadderDistribution(Distribution):
         # Summed by parts, Σ class probability × class moment needs no differences of the rungs.
         offsets = ladder.means - np.median(ladder.means)
         first, second = (moment[-1] - np.diff(moment) @ rungs for moment in (offsets, offsets**2 + ladder.variances))
-        self.mean, self.variance = first + np.median(ladder.means), np.maximum(second - first**2, 0)
+        self.mean = np.clip(first + np.median(ladder.means), ladder.means.min(), ladder.means.max())
+        self.variance = np.maximum(second - first**2, 0)
 
     @cached_property
     def _cumulative(self) -> Floats:
@@ -76,7 +81,7 @@ class LadderDistribution(Distribution):
         position = self._ladder.position(threshold)
         rung = min(int(position), len(self._rungs))
         below, above = self._cumulative[rung : rung + 2]
-        return np.clip(1 - below - (position - rung) * (above - below), 0, 1)
+        return np.clip((1 - above) + (rung + 1 - position) * (above - below), 0, 1)
 
     def quantile(self, level: float) -> Floats:
         rung = (self._rungs < level).sum(axis=0)

@@ -23,14 +23,9 @@ _FLOOR, _TIGHT = 1e-8, 0.02
 _LADDER = (1e-7, 1e-6, 1e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1)
 
 
-def nearest_other(samples: Samples) -> Floats:
-    """Each sample's distance to the next."""
-    return cKDTree(samples.coordinates, balanced_tree=False).query(samples.coordinates, 2, workers=-1)[0][:, 1]
-
-
 def note_spacing(samples: Samples, unit: str) -> None:
     """Samples that nearly coincide, and one that lies far from all others."""
-    spacing = nearest_other(samples)
+    spacing = samples.spacing
     usual = max(float(np.median(spacing)), diameter(samples.coordinates) / len(samples))
     near = spacing < _NEAR * usual
     if near.any():
@@ -62,7 +57,7 @@ def stabilized(variogram: Variogram, samples: Samples, observations: Observation
     variance = float(variogram._at(points - points[shuffled(points)]).mean())
     if variogram.nugget >= _LADDER[-1] * variance:
         return variogram
-    members = _neighborhoods(points, nearest_other(samples), variogram, zonal)
+    members = _neighborhoods(points, samples.spacing, variogram, zonal)
     # A sill that is off by a factor changes no weight, and must not pass for instability.
     scale = max(1.0, residuals.var() / variance)
     floor = max(_FLOOR * variance, 1e-10 * Covariance(variogram, points.shape[1]).at_zero)

@@ -12,11 +12,14 @@ Every vector here is linear in (drift, c), so one matrix product, the `operator`
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ..space.arrays import Floats, Ints
+from ..feedback import checkpoint
+from ..space.arrays import Flags, Floats, Ints, spans
 from ..variogram.covariance import Covariance, diagonal
 from .estimate import Estimate
 from .triangular import orthonormal, whitening
@@ -56,6 +59,13 @@ class Data:
     error: Floats
 
 
+class Piece(NamedTuple):
+    """A few systems, with `width` targets each."""
+
+    systems: slice
+    width: int
+
+
 class Systems:
     """The factored systems of the neighbourhoods in `members` (system, sample)."""
 
@@ -76,6 +86,7 @@ class Systems:
         loose = ((points.loose.swapaxes(0, 1) - self._loose_center) * real[:, None]).swapaxes(1, 2)
         self.deficient = np.count_nonzero(diagonal(change), axis=1) < change.shape[1]
 
+        self._lefts = self._covariance.left(self._coordinates)
         matrix = self._covariance.within(self._coordinates)
         diagonal(matrix)[:] += data.error[filled]
         if loose.shape[2]:
@@ -105,7 +116,7 @@ class Systems:
             *(slice(columns + part * exact, columns + (part + 1) * exact) for part in range(4)),
         )
         solved = self._solve(np.concatenate([self._values, pulled.swapaxes(1, 2)], axis=1))
-        self._dual = operator[:, mean, lead:] = solved[:, :columns]
+        self.dual = operator[:, mean, lead:] = solved[:, :columns]
         operator[:, projected, lead:] = basis_t
         operator[:, cross, lead:] = 2 * basis_t
         operator[:, multiplier, lead:] = solved[:, columns:] - basis_t
@@ -120,48 +131,99 @@ class Systems:
         rows = rows - rows @ self._basis @ self._basis.swapaxes(1, 2)
         return rows @ self._whitening.swapaxes(1, 2) @ self._whitening
 
-    def sides(self, systems: slice, targets: Points) -> Floats:
-        """The right-hand sides of targets of shape (..., system, target): their drift and their covariances."""
-        _, batch, count = targets.coordinates.shape
-        exact = len(targets.exact)
-        sides = np.empty((batch, self._operator.shape[2], count))
-        sides[:, :exact] = targets.exact.swapaxes(0, 1)
-        loose = sides[:, exact : self._lead]
-        np.subtract(targets.loose.swapaxes(0, 1), self._loose_center[systems], out=loose)
-        centered = targets.coordinates.swapaxes(0, 1) - self._center[systems]
-        self._covariance.between(self._coordinates[systems], centered, sides[:, self._lead :])
-        return sides
+    @property
+    def scale(self) -> float:
+        """A typical semivariance between members."""
+        return float(self._scale.mean())
 
-    def weights(self, systems: slice, sides: Floats) -> Floats:
+    def krige(self, targets: Points, pieces: Sequence[Piece]) -> Estimate:
+        """Krige targets that follow one another piece by piece.
+
+        All that can be is done for all targets at once: each NumPy call in the loop costs a hand-over between threads.
+        """
+        head, squares = np.empty((self._head, len(targets))), np.empty(len(targets))
+        lead, walk = self._sides(targets, pieces)
+        for piece, run, sides in walk:
+            shape = sides.shape[0], piece.width
+            product = self._multiply(self._operator[piece.systems], sides)
+            head[:, run].reshape(-1, *shape)[:] = product[:, : self._head].swapaxes(0, 1)
+            white = product[:, self._head :]
+            np.einsum("bkt,bkt->bt", white, white, out=squares[run].reshape(shape))
+        owners, counts = _owners(pieces)
+        return self._estimate(
+            head, squares, lead, np.repeat(self._scale[owners, 0, 0], counts), np.repeat(self.deficient[owners], counts)
+        )
+
+    def weights(self, targets: Points, pieces: Sequence[Piece]) -> Floats:
+        """Each member's weight, with a row per target."""
+        found = [
+            self.weights_of(piece.systems, sides).swapaxes(1, 2) for piece, _, sides in self._sides(targets, pieces)[1]
+        ]
+        return np.vstack([part.reshape(-1, self.size) for part in found])
+
+    def sides(self, targets: Points, pieces: Sequence[Piece]) -> Iterator[tuple[Piece, slice, Floats]]:
+        """Each piece, its run of targets, and their right-hand sides (system, drift and covariances, target)."""
+        return self._sides(targets, pieces)[1]
+
+    def weights_of(self, systems: slice, sides: Floats) -> Floats:
         """Each member's weight, with shape (system, member, target)."""
         product, basis = self._multiply(self._operator[systems], sides), self._basis[systems]
         free = self._whitening[systems].swapaxes(1, 2) @ product[:, self._head :]
         return free + basis @ (product[:, self._rows[2]] - basis.swapaxes(1, 2) @ free)
 
-    def apply(self, systems: slice, sides: Floats) -> Estimate:
-        """Krige each target in its own system."""
-        loose = sides[:, self._basis.shape[2] : self._lead]
-        product = self._multiply(self._operator[systems], sides)
-        mean, projected, drift, cross, multiplier = (product[:, rows] for rows in self._rows)
-        white = product[:, self._head :]
-        variance = self._covariance.at_zero - _dot(white, white)
-        variance += _dot(projected, projected) / self._scale[systems, 0] - _dot(drift, cross)
-        if loose.shape[1]:
+    def krige_condensed(self, targets: Points, near: Ints, far: Floats, factors: Floats) -> Estimate:
+        """With one system, where the covariances of all members but `near` are `far` (member, term) times `factors`."""
+        lead = np.vstack([targets.exact, targets.loose - self._loose_center[0]])
+        far = self._multiply(self._operator, np.vstack([np.zeros((self._lead, far.shape[1])), far])[None])[0]
+        operator = np.hstack([self._operator[0][:, np.append(np.arange(self._lead), self._lead + near)], far])
+        near_covariances = self._covariance.between(
+            self._coordinates[0][:, near], targets.coordinates - self._center[0]
+        )
+        sides = np.vstack([lead, near_covariances, factors])
+        # |Ux|² by the Gram matrix of U, which is far smaller than U.
+        gram = operator[self._head :].T @ operator[self._head :]
+        squares = _dot(sides, gram @ sides)
+        return self._estimate(operator[: self._head] @ sides, squares, lead, self._scale[0, 0], self.deficient)
+
+    def _sides(self, targets: Points, pieces: Sequence[Piece]) -> tuple[Floats, Iterator[tuple[Piece, slice, Floats]]]:
+        owners, counts = _owners(pieces)
+        lead = np.vstack([targets.exact, targets.loose - np.repeat(self._loose_center[owners, :, 0].T, counts, axis=1)])
+        rights = self._covariance.right(targets.coordinates - np.repeat(self._center[owners, :, 0].T, counts, axis=1))
+
+        def walk() -> Iterator[tuple[Piece, slice, Floats]]:
+            start = 0
+            for piece in pieces:
+                checkpoint()
+                shape = piece.systems.stop - piece.systems.start, piece.width
+                run = slice(start, start + shape[0] * shape[1])
+                sides = np.empty((shape[0], self._lead + self.size, shape[1]))
+                sides[:, : self._lead] = lead[:, run].reshape(self._lead, *shape).swapaxes(0, 1)
+                lefts = [left[piece.systems] for left in self._lefts]
+                own = [right[:, run].reshape(-1, *shape).swapaxes(0, 1) for right in rights]
+                self._covariance.fill(sides[:, self._lead :], lefts, own)
+                yield piece, run, sides
+                start = run.stop
+
+        return lead, walk()
+
+    def _estimate(self, head: Floats, squares: Floats, lead: Floats, scale: Floats, deficient: Flags) -> Estimate:
+        mean, projected, drift, cross, multiplier = (head[rows] for rows in self._rows)
+        loose = lead[len(drift) :]
+        variance = self._covariance.at_zero - squares + _dot(projected, projected) / scale - _dot(drift, cross)
+        if len(loose):
             variance += _dot(loose, loose)
-        leverage = _dot(drift, drift)
-        leverage[self.deficient[systems]] = np.inf
-        return Estimate(mean.swapaxes(0, 1), variance, _dot(drift, multiplier), leverage)
+        return Estimate(mean, variance, _dot(drift, multiplier), np.where(deficient, np.inf, _dot(drift, drift)))
 
     def _multiply(self, operator: Floats, sides: Floats) -> Floats:
-        size = self.size
-        if size < 96:
+        size, head, lead = self.size, self._head, self._lead
+        if size * sides.shape[2] < 10_000:
             return operator @ sides
-        # W is triangular: bands of rows skip nearly half of the work.
-        product = np.empty((len(operator), operator.shape[1], sides.shape[2]))
-        np.matmul(operator[:, : self._head], sides, out=product[:, : self._head])
-        step = max(48, size // 96 * 8)
+        # W is triangular: bands of rows skip up to half of the work.
+        product = np.empty((len(operator), head + size, sides.shape[2]))
+        step = max(24, size // 96 * 8)
+        np.matmul(operator[:, :head], sides, out=product[:, :head])
         for start in range(0, size, step):
-            rows, used = slice(self._head + start, self._head + start + step), self._lead + start + step
+            rows, used = slice(head + start, head + start + step), lead + start + step
             np.matmul(operator[:, rows, :used], sides[:, :used], out=product[:, rows])
         return product
 
@@ -171,7 +233,7 @@ class Systems:
         precision = total - np.einsum("bmp,bmp->bm", self._basis, self._basis) / self._scale[:, 0]
         # A sample that alone carries a drift function cannot be predicted from the others.
         variance = 1 / np.where(precision > 1e-9 * total, precision, np.nan)
-        mean = self._values - self._dual * variance[:, None]
+        mean = self._values - self.dual * variance[:, None]
         # Leaving sample i out gives the Lagrange term -σ²·qᵢᵀ(QᵀK(ΠKΠ)⁺ - Qᵀ)ᵢ.
         multiplier = self._operator[:, self._rows[4], self._lead :]
         lagrange = -variance * _dot(self._basis.swapaxes(1, 2), multiplier)
@@ -179,7 +241,13 @@ class Systems:
 
 
 def _dot(first: Floats, second: Floats) -> Floats:
-    return np.einsum("bkt,bkt->bt", first, second)
+    return np.einsum("...kt,...kt->...t", first, second)
+
+
+def _owners(pieces: Sequence[Piece]) -> tuple[Ints, Ints]:
+    """The system of each stretch of targets, and that stretch's length."""
+    first, last, widths = np.array([(piece.systems.start, piece.systems.stop, piece.width) for piece in pieces]).T
+    return spans(first, last - first), np.repeat(widths, last - first)
 
 
 def _add_products(matrix: Floats, left: Floats, right: Floats) -> None:

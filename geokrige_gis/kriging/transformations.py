@@ -18,6 +18,9 @@ _LARGEST_EXPONENT = 300.0
 
 
 class Transformation:
+    # Tied values share one score, so the scores vary this many times less than the variable behind them.
+    hidden_variance = 1.0
+
     def forward(self, values: Floats) -> Floats:
         raise NotImplementedError
 
@@ -84,6 +87,9 @@ class NormalScores(Transformation):
         half = self.shares / counts / 2
         low, high = special.ndtri(cumulative[:-1] + half), special.ndtri(cumulative[1:] - half)
         self._scores = np.where(counts > 1, np.clip(-np.diff(normal_density(self.edges)) / self.shares, low, high), low)
+        if len(self.values) > 1:
+            untied = special.ndtri((np.arange(len(values)) + 0.5) / len(values)).var()
+            self.hidden_variance = max(1.0, untied / (self.shares @ self._scores**2)) if counts.max() > 1 else 1.0
         kept = np.column_stack([counts > 0, counts > 1])
         self._knots, self._levels = np.column_stack([low, high])[kept], np.column_stack([self.values] * 2)[kept]
 
@@ -107,8 +113,9 @@ class NormalScores(Transformation):
 
 class BackTransformed(Distribution):
     def __init__(self, estimate: Estimate, transformation: Transformation) -> None:
-        self._normal, self._transformation = Normal(estimate.mean[0], estimate.variance), transformation
-        self.mean, self.variance = transformation.moments(estimate.mean[0], estimate.variance, estimate.lagrange)
+        variance = estimate.variance * transformation.hidden_variance
+        self._normal, self._transformation = Normal(estimate.mean[0], variance), transformation
+        self.mean, self.variance = transformation.moments(estimate.mean[0], variance, estimate.lagrange)
 
     def exceedance(self, threshold: float) -> Floats:
         return self._normal.exceedance(self._transformation.cutoff(threshold))
@@ -118,7 +125,10 @@ class BackTransformed(Distribution):
 
     def z(self, observed: Floats) -> Floats:
         scores = self._transformation.forward(observed)
-        return standardized(np.where(np.isfinite(scores), scores, np.nan) - self._normal.mean, self._normal.variance)
+        return standardized(
+            np.where(np.isfinite(scores), scores, np.nan) - self._normal.mean,
+            self._normal.variance / self._transformation.hidden_variance,
+        )
 
 
 def likeliest_power(values: Floats, basis: Floats) -> float:

@@ -35,11 +35,16 @@ def method_tables(summary: dict[str, Any]) -> Iterator[Markup]:
         )
     if "variance_factor" in summary:
         factor = summary["variance_factor"]
-        scaled = f"That variance was multiplied by {factor:.3g}, so that it matches the errors in cross-validation."
+        subject = "The variance of each class's share" if "ladder" in summary else "The variance"
+        scaled = f"{subject} was multiplied by {factor:.3g}, as cross-validation called for."
+        if summary.get("mean_factor", 1) != 1:
+            scaled += (
+                f" The back-transformed prediction was multiplied by {summary['mean_factor']:.3g}, to remove its bias."
+            )
         yield tag(
             "p",
-            "The published variance of simple updating takes the class mean for independent evidence, which it is not. ",
-            scaled if factor != 1 else "It is used as it is here, so it is likely too small.",
+            "Simple updating, as published, takes the class mean for independent evidence, which it is not. ",
+            scaled if factor != 1 else "It is used as published here, so its uncertainty may be off.",
             id="calibration",
         )
     if ladder := summary.get("ladder"):

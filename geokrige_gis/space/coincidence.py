@@ -23,8 +23,6 @@ def places(points: Floats, tolerance: float) -> Ints:
     if len(pairs):
         graph = coo_matrix((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(len(first), len(first)))
         kind = connected_components(graph, directed=False)[1][kind]
-    elif len(first) == len(points):
-        return np.arange(len(points))
     earliest = np.unique(kind, return_index=True)[1]
     return np.argsort(np.argsort(earliest))[kind]
 
@@ -34,13 +32,11 @@ class Coincidences:
 
     _SIDE = 2048
 
-    def __init__(self, points: Floats, tolerance: float) -> None:
-        self._tolerance = tolerance
-        self._tree = cKDTree(points, balanced_tree=False)
-        self._corner = points[:, :2].min(axis=0) - 2 * tolerance
-        self._cell = max(
-            (np.ptp(points[:, :2], axis=0).max() + 4 * tolerance) / (self._SIDE - 1), 2 * tolerance, 1e-300
-        )
+    def __init__(self, tree: cKDTree) -> None:
+        self._tree, points = tree, tree.data
+        self._tolerance = tolerance = tolerance_of(points)
+        self._corner = tree.mins[:2] - 2 * tolerance
+        self._cell = max((max(map(np.ptp, points.T[:2])) + 4 * tolerance) / (self._SIDE - 1), 2 * tolerance, 1e-300)
         self._occupied = np.zeros(self._SIDE**2, bool)
         for shift in ((-1, -1), (-1, 1), (1, -1), (1, 1)):
             self._occupied[self._pixels(points[:, :2] + tolerance * np.array(shift))] = True

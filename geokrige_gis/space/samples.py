@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from .arrays import Array, Floats
 
@@ -31,6 +33,24 @@ class Sites:
 
     def __len__(self) -> int:
         return len(self.coordinates)
+
+    @cached_property
+    def tree(self) -> cKDTree:
+        return cKDTree(self.coordinates, balanced_tree=False, compact_nodes=False)
+
+    @cached_property
+    def spacing(self) -> Floats:
+        """Each site's distance to the next."""
+        # Asked in the tree's own order, neighbouring queries share their memory.
+        distances = np.empty(len(self))
+        distances[self.tree.indices] = self.tree.query(self.coordinates[self.tree.indices], [2], workers=-1)[0][:, 0]
+        return distances
+
+    def changed(self: _Rows, **columns: Array) -> _Rows:
+        """With other columns at the same places, and with what is known of those places."""
+        sites = replace(self, **columns)
+        vars(sites).update({name: vars(self)[name] for name in ("tree", "spacing") if name in vars(self)})
+        return sites
 
     def take(self: _Rows, rows: Array) -> _Rows:
         return replace(self, **{field.name: getattr(self, field.name)[rows] for field in fields(self)})

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from ..space.arrays import Floats
 from .model import Variogram
+from .terms import Spherical
 
 # A search ellipse is never narrower than this, so that a zonal term still has neighbours.
 _NARROWEST = 0.05
@@ -15,7 +18,10 @@ _MARGIN = 1 + 2e-15
 
 
 class Covariance:
-    """The (generalized) covariance of a variogram. Points have the shape (batch, axis, point)."""
+    """The (generalized) covariance of a variogram. Points have the shape (..., axis, point), about the origin.
+
+    Each term's squared lags are one matrix product, of `left` by `right`: several times as fast as differences.
+    """
 
     def __init__(self, variogram: Variogram, dimensions: int, power: int = 1) -> None:
         self._power = power
@@ -24,16 +30,28 @@ class Covariance:
         self.at_zero = self.nugget + sum(term._amplitude for term, _ in self._terms if term._bounded)
         if power > 1:
             self.nugget = self.at_zero * (1 - (1 - self.nugget / self.at_zero) ** power)
+        # Smooth at every lag but zero: no kink at a range, and none along a zonal term's axis.
+        self.is_analytic = all(not isinstance(term, Spherical) and len(axes) > 1 for term, axes in self._terms)
         main = variogram._main
         # The matrix that makes the main term isotropic and keeps distances along its major axis.
         self.metric = np.eye(dimensions) if main is None else _search_metric(main._axes(dimensions))
 
-    def between(self, first: Floats, second: Floats, out: Floats) -> None:
-        """Fill `out` (batch, first, second) with the covariances, without the nugget."""
+    def left(self, points: Floats) -> list[Floats]:
+        """For each term, (..., point, factor)."""
+        return [np.ascontiguousarray(_factors(axes @ points, left=True).swapaxes(-1, -2)) for _, axes in self._terms]
+
+    def right(self, points: Floats) -> list[Floats]:
+        """For each term, (..., factor, point)."""
+        return [_factors(axes @ points, left=False) for _, axes in self._terms]
+
+    def fill(self, out: Floats, lefts: Sequence[Floats], rights: Sequence[Floats]) -> None:
+        """Fill `out` (..., left point, right point) with the covariances, without the nugget."""
         if not self._terms:
             out[:] = 0
-        for number, (term, axes) in enumerate(self._terms):
-            squared = _squared_distances(axes @ first, axes @ second, None if number else out)
+        for number, ((term, axes), left, right) in enumerate(zip(self._terms, lefts, rights, strict=True)):
+            squared = np.matmul(left, right, out=None if number else out)
+            if len(axes) == 1:
+                squared *= squared
             part = term._covariance(squared, term._amplitude)
             if number:
                 out += part
@@ -41,26 +59,29 @@ class Covariance:
                 out[:] = part
         self._raise(out)
 
+    def between(self, first: Floats, second: Floats) -> Floats:
+        """Without the nugget."""
+        out = np.empty((*first.shape[:-2], first.shape[-1], second.shape[-1]))
+        self.fill(out, self.left(first), self.right(second))
+        return out
+
     def within(self, points: Floats) -> Floats:
-        """The covariance matrix of each batch, with the nugget."""
-        batch, _, count = points.shape
-        matrix = np.empty((batch, count, count))
-        if batch == 1 and count > 256:
-            self._within_large(points[0], matrix[0])
-        else:
-            self.between(points, points, matrix)
+        """The covariance matrix of each batch of (batch, axis, point), with the nugget."""
+        large = len(points) == 1 and points.shape[2] > 256
+        matrix = self._within_large(points[0])[None] if large else self.between(points, points)
         diagonal(matrix)[:] = self.at_zero
         return matrix
 
-    def _within_large(self, points: Floats, out: Floats) -> None:
+    def _within_large(self, points: Floats) -> Floats:
         """By exact differences: over a wide region, close pairs need every digit."""
-        out[:] = 0
+        out = np.zeros((points.shape[1],) * 2)
         for term, axes in self._terms:
             reduced = (axes @ points).T
             for start in range(0, len(reduced), 256):
                 rows = slice(start, start + 256)
                 out[rows] += term._covariance(cdist(reduced[rows], reduced, "sqeuclidean"), term._amplitude)
         self._raise(out)
+        return out
 
     def _raise(self, covariances: Floats) -> None:
         if self._power > 1:
@@ -87,17 +108,16 @@ def _search_metric(axes: Floats) -> Floats:
     return metric / scale
 
 
-def _squared_distances(first: Floats, second: Floats, out: Floats | None) -> Floats:
-    """As one matrix product, which is several times as fast as differences. Points must lie about the origin."""
-    if first.shape[1] == 1:
-        # Distinct points can be at lag zero of a zonal term, where the product would lose half the digits.
-        difference = np.subtract(first[:, 0, :, None], second[:, 0, None, :], out=out)
-        return np.square(difference, out=difference)
-    batch, axes, _ = first.shape
-    left, right = np.empty((batch, axes + 2, first.shape[2])), np.empty((batch, axes + 2, second.shape[2]))
-    np.multiply(first, -2.0, out=left[:, :axes])
-    right[:, :axes] = second
-    left[:, axes], right[:, axes + 1] = _MARGIN, _MARGIN
-    np.einsum("bam,bam->bm", first, first, out=left[:, axes + 1])
-    np.einsum("bat,bat->bt", second, second, out=right[:, axes])
-    return np.matmul(left.swapaxes(1, 2), right, out=out)
+def _factors(reduced: Floats, *, left: bool) -> Floats:
+    axes = reduced.shape[-2]
+    if axes == 1:
+        # Distinct points can be at lag zero of a zonal term, where squares would lose half the digits. These
+        # factors give the plain difference.
+        return np.concatenate(
+            [reduced, np.ones(reduced.shape)] if left else [np.ones(reduced.shape), -reduced], axis=-2
+        )
+    factors = np.empty((*reduced.shape[:-2], axes + 2, reduced.shape[-1]))
+    np.multiply(reduced, -2.0 if left else 1.0, out=factors[..., :axes, :])
+    factors[..., axes + (not left), :] = _MARGIN
+    np.einsum("...ap,...ap->...p", reduced, reduced, out=factors[..., axes + left, :])
+    return factors

@@ -20,7 +20,7 @@ from .options import FitOptions, ValidationOptions
 from .validation import Validation, validate
 
 # A gain is clear if it is at least this share of the score, and this many standard errors of the paired difference.
-_CLEAR_SHARE, _CLEAR_ERRORS = 0.02, 1.65
+_CLEAR_SHARE, _CLEAR_ERRORS = 0.03, 1.0
 # The share by which the other score may be worse at the same time.
 _TOLERATED = 0.01
 _SKEW = 0.75
@@ -97,6 +97,10 @@ def compare(
             ):
                 raise
             notify("candidate-skipped", f"Could not try {_label(plan, survey)}. {error}")
+    # A drift that the user gave is kept, unless something else beats it clearly.
+    candidates.sort(
+        key=lambda one: bool(options.drift or options.trend) and not (one.options.drift or one.options.trend)
+    )
     chosen = candidates[0]
     for candidate in candidates[1:]:
         if _clearly_better(candidate, chosen):
@@ -144,7 +148,8 @@ def _plans(survey: Survey, options: FitOptions, every: bool) -> Iterator[FitOpti
         return
     if not indicators:
         for transformation in _transformations(survey, options, every):
-            yield plan("ordinary", transformation=transformation)
+            if every or not drifting:
+                yield plan("ordinary", transformation=transformation)
             if drifting:
                 yield plan("external-drift" if options.drift else "universal", transformation=transformation)
             if classed:
@@ -152,13 +157,14 @@ def _plans(survey: Survey, options: FitOptions, every: bool) -> Iterator[FitOpti
                 yield plan("simple-updating", classes=True, transformation=transformation, indicator_variograms=None)
     free = fitted and not options.transformation
     if indicators or (every and free):
-        yield plan("indicator", plain=True)
+        if every or not drifting:
+            yield plan("indicator", plain=True)
         if drifting:
             yield plan("indicator")
         if classed:
             yield plan("indicator", classes=True)
         if classed and indicators:
-            yield plan("simple-updating", classes=True, transformation=None, updated_variance=None)
+            yield plan("simple-updating", classes=True, transformation=None)
     if (options.classes or options.drift) and (indicators or (free and (every or _is_continuous(survey)))):
         yield plan("markov-bayes", classes=True, plain=bool(options.classes))
     if every and free and not indicators:

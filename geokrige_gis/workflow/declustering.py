@@ -15,7 +15,6 @@ from ..kriging.declustering import cell_weights, polygon_weights, usual_cell
 from ..kriging.drift import Drift
 from ..kriging.kriging import Kriging
 from ..kriging.neighborhoods.choice import choose
-from ..kriging.stability import nearest_other
 from ..space.arrays import Flags, Floats, diameter
 from ..space.protocols import Gis, Polygon
 from ..space.quadrature import pieces
@@ -143,7 +142,7 @@ def _boundary(survey: Survey, given: Any) -> Polygon:
 def _widened_hull(survey: Survey) -> Floats:
     """The convex hull, moved out by half the mean spacing: on a regular grid all samples then weigh nearly the same."""
     angle = np.linspace(0, 2 * np.pi, 32, endpoint=False)
-    offsets = nearest_other(survey.samples).mean() / 2 * np.column_stack([np.cos(angle), np.sin(angle)])
+    offsets = survey.samples.spacing.mean() / 2 * np.column_stack([np.cos(angle), np.sin(angle)])
     points = survey.samples.coordinates - survey.samples.coordinates.mean(axis=0)
     corners = points[ConvexHull(points, qhull_options="QJ").vertices]
     widened = (corners[:, None] + offsets).reshape(-1, 2)

@@ -7,9 +7,9 @@ import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
 
@@ -20,31 +20,20 @@ _Result = TypeVar("_Result")
 _POLL_SECONDS, _PATIENCE_SECONDS = 0.05, 0.5
 
 
-class _BlasLimit:
-    """Counts its users, so that overlapping runs restore the limit once, to what it was. QGIS shares the process."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._users = 0
-        self._limiter: Any = None
-
-    @contextmanager
-    def __call__(self) -> Iterator[None]:
-        with self._lock:
-            if not self._users:
-                self._limiter = _controller().limit(limits=1, user_api="blas")
-            self._users += 1
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._users -= 1
-                if not self._users:
-                    self._limiter.restore_original_limits()
+_LIMITING = threading.Lock()
 
 
-# NumPy and SciPy each bring a pool of BLAS threads, and the two fight.
-one_blas_thread = _BlasLimit()
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """NumPy and SciPy each bring a pool of BLAS threads, and the two fight.
+
+    Only the thread that lowers the limit restores it, so overlapping runs leave it as it was. QGIS shares the process.
+    """
+    with ExitStack() as stack:
+        with _LIMITING:
+            if any((pool["num_threads"] or 1) > 1 for pool in _controller().info()):
+                stack.enter_context(_controller().limit(limits=1))
+        yield
 
 
 @cache
@@ -52,7 +41,7 @@ def _controller() -> ThreadpoolController:
     # Loads SciPy's own BLAS, so that the controller finds it.
     import scipy.linalg  # noqa: F401
 
-    return ThreadpoolController()
+    return ThreadpoolController().select(user_api="blas")
 
 
 class _Stop(Feedback):
@@ -75,7 +64,7 @@ def in_threads(
     stop = _Stop()
 
     def task(item: _Item) -> _Result:
-        with listening(stop):
+        with listening(stop), one_blas_thread():
             return work(item)
 
     pool = ThreadPoolExecutor(threads, thread_name_prefix="geokrige")

@@ -130,3 +130,17 @@ def test_a_stopped_run_leaves_the_earlier_outputs_whole(fault, tmp_path):
     assert "Traceback" not in errors
     assert visible() == before
     assert fault == signal.SIGKILL or len(list(tmp_path.iterdir())) == len(before)
+
+
+def test_the_command_adds_its_thresholds_to_the_ladder(tmp_path):
+    words = ["wells.gpkg", "pesticide", "--method", "markov-bayes", "--classes", "geology.gpkg|layer=units|field=rock"]
+    summary = json.loads(run("map", *words, "--exceed", 0.1234, "--cell", 1000, "-o", tmp_path, "--json").stdout)
+    assert len(summary["ladder"]) > 5
+    assert 0.1234 in [rung["threshold"] for rung in summary["ladder"]]
+    assert "--thresholds 0.1234" in (tmp_path / "report.html").read_text()
+
+
+def test_compare():
+    printed = json.loads(run("compare", *RAIN, "--json").stdout)
+    assert printed["chosen"].startswith("external-drift")
+    assert {"rmse", "crps", "brier"} <= set(printed["ranking"][0])

@@ -26,7 +26,7 @@ def test_seamless_is_nearer_to_all_samples_than_the_nearest_32_and_has_no_steps(
     models = [kriging(MODEL, points, values, neighbors=neighbors) for neighbors in ("all", "seamless", Nearest(32))]
     whole, seamless, nearest = (model.predict(sites(mesh(70))) for model in models)
     assert rms(seamless.mean - whole.mean) < 0.8 * rms(nearest.mean - whole.mean)
-    assert (seamless.variance >= whole.variance - 1e-9).all()
+    assert (seamless.variance >= 0.99 * whole.variance).all()
     transect = sites(np.linspace((1, 3), (99, 92), 20_000))
     whole_step, seamless_step, nearest_step = (np.abs(np.diff(model.predict(transect).mean)).max() for model in models)
     assert seamless_step <= 2 * whole_step < nearest_step

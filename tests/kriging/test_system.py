@@ -6,8 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from geokrige_gis.errors import InputError
+from geokrige_gis.kriging.neighborhoods import everything
+from geokrige_gis.kriging.neighborhoods.far_field import condensed_blocks
 from geokrige_gis.kriging.neighborhoods.rule import Nearest
-from tests.reference import dense_kriging, exponential, kriging, lags, sites
+from tests.reference import dense_kriging, exponential, kriging, lags, mesh, sites
 
 MODEL = "nugget(0.1) + exponential(sill=1, range=40, minor_range=15, azimuth=35)"
 GAMMA = exponential(0.1, 1, 40, 15, 35)
@@ -113,3 +115,22 @@ def test_constant_and_collinear_drifts_are_named():
         kriging(MODEL, points, values, np.column_stack([height, 3.28 * height + 5]))
     with pytest.raises(InputError, match="drift 0 is collinear with the trend"):
         kriging(MODEL, points, values, points.sum(axis=1), trend=1)
+
+
+@pytest.mark.parametrize("text", [MODEL, "power(slope=0.1, exponent=1.2)", "nugget(0.01) + matern(sill=1, range=30)"])
+def test_dense_targets_take_a_series_for_distant_samples_and_get_the_same_values(text, monkeypatch):
+    points, values, _, random = case(5, 700)
+    targets = mesh(90, 20, 32)
+    model = kriging(text, points, values, np.sin(points[:, 0]))
+    blocks = []
+    monkeypatch.setattr(
+        everything, "condensed_blocks", lambda *given: (blocks.append(one) or one for one in condensed_blocks(*given))
+    )
+    dense = model.predict(sites(targets, np.sin(targets[:, 0])))
+    assert blocks
+    some = random.permutation(len(targets))[:150]
+    blocks.clear()
+    sparse = model.predict(sites(targets[some], np.sin(targets[some, 0])))
+    assert not blocks
+    assert dense.mean[:, some] == pytest.approx(sparse.mean, abs=1e-9)
+    assert dense.variance[some] == pytest.approx(sparse.variance, abs=1e-9)

@@ -13,12 +13,12 @@ from ...errors import OptionError
 from ...space.arrays import Ints
 from ..estimate import Estimate
 from ..system import Data, Points, Systems
-from .groups import runs
+from .far_field import condensed_blocks
+from .groups import pieces_of
 
 # The matrix, its Cholesky factor, LAPACK's copy and the operator.
 _BYTES_PER_ENTRY = 4 * 8
 _ASSUMED_MEMORY = 8e9
-_ONLY = slice(0, 1)
 
 
 class AllSamples:
@@ -40,17 +40,23 @@ class AllSamples:
             return self._factored[1]
 
     def predict(self, data: Data, targets: Points) -> Estimate:
-        result = Estimate.empty(len(data.values), len(targets))
         systems = self.systems(data)
-        for run, sides in runs(systems, _ONLY, targets, 0, len(targets)):
-            result.put(run, systems.apply(_ONLY, sides).of_system(0))
+        result = Estimate.empty(len(data.values), len(targets))
+        rest = np.ones(len(targets), bool)
+        for rows, estimate in condensed_blocks(systems, data, targets):
+            result.put(rows, estimate)
+            rest[rows] = False
+        if rest.any():
+            rows = np.flatnonzero(rest)
+            result.put(rows, systems.krige(targets.take(rows), pieces_of(systems, 0, len(rows))))
         return result
 
     def weights(self, data: Data, targets: Points, shares: sparse.csr_matrix) -> sparse.csr_matrix:
         # Weights are linear in the right-hand side, so a sum of targets needs one solve.
         systems, by_target = self.systems(data), shares.tocsc()
-        summed = sum(by_target[:, run] @ sides[0].T for run, sides in runs(systems, _ONLY, targets, 0, len(targets)))
-        return sparse.csr_matrix(systems.weights(_ONLY, np.transpose(summed)[None])[0].T)
+        walk = systems.sides(targets, pieces_of(systems, 0, len(targets)))
+        summed = sum(by_target[:, run] @ sides[0].T for _, run, sides in walk)
+        return sparse.csr_matrix(systems.weights_of(slice(0, 1), np.transpose(summed)[None])[0].T)
 
     def leave_one_out(self, data: Data, samples: Ints) -> Estimate:
         return self.systems(data).leave_one_out().of_system(0).take(samples)

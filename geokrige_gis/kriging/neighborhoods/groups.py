@@ -12,11 +12,11 @@ from scipy import sparse
 from ...feedback import checkpoint
 from ...space.arrays import Floats, Ints, offsets, spans
 from ..estimate import Estimate
-from ..system import PADDING, Data, Points, Systems
+from ..system import PADDING, Data, Piece, Points, Systems
 from ..triangular import BLOCK
 
 # Matrix entries per batch: enough to amortise a NumPy call, few enough to stay near the cache.
-_FACTORED_AT_ONCE = 300_000
+_FACTORED_AT_ONCE = 600_000
 _APPLIED_AT_ONCE = 120_000
 
 
@@ -43,9 +43,8 @@ class Groups:
     def krige(self, data: Data, targets: Points) -> Estimate:
         """An estimate for each entry of `self.targets`."""
         result = Estimate.empty(len(data.values), len(self.targets))
-        for systems, which, _, entries, sides in self._batches(data, targets):
-            estimate = systems.apply(which, sides)
-            result.put(entries, estimate.of_system(0) if isinstance(entries, slice) else estimate)
+        for systems, _, entries, pieces in self._batches(data):
+            result.put(entries, systems.krige(targets.take(self.targets[entries]), pieces))
         return result
 
     def leave_out(self, data: Data, samples: Ints) -> Estimate:
@@ -63,35 +62,33 @@ class Groups:
         """A row of the samples' weights for each target, its entries summed with the factors in `blend`."""
         width = self.members.shape[1] + BLOCK
         values, columns = np.zeros((len(self.targets), width)), np.zeros((len(self.targets), width), np.int64)
-        for systems, which, groups, entries, sides in self._batches(data, targets):
-            members = self.members[groups, None, : systems.size]
-            found = systems.weights(which, sides).swapaxes(1, 2)[:, :, : members.shape[2]] * (members != PADDING)
-            values[entries, : members.shape[2]], columns[entries, : members.shape[2]] = found, np.maximum(members, 0)
+        for systems, groups, entries, pieces in self._batches(data):
+            members = self.members[groups, : systems.size]
+            found = systems.weights(targets.take(self.targets[entries]), pieces)[:, : members.shape[1]]
+            values[entries, : members.shape[1]] = found * (members != PADDING)
+            columns[entries, : members.shape[1]] = np.maximum(members, 0)
         values *= 1 if blend is None else blend[:, None]
         rows, kept = np.broadcast_to(self.targets[:, None], values.shape), values != 0
         return sparse.csr_matrix((values[kept], (rows[kept], columns[kept])), (len(targets), len(data.error)))
 
-    def _batches(self, data: Data, targets: Points) -> Iterator[tuple[Systems, slice, Ints, Ints | slice, Floats]]:
-        """Systems, which of them, their groups, the entries that they serve, and the right-hand sides."""
-        counts, starts = self.counts, offsets(self.counts)
-        targets = targets.take(self.targets)
+    def _batches(self, data: Data) -> Iterator[tuple[Systems, Ints, Ints, list[Piece]]]:
+        """Systems, the group and the entry of each of their targets, and the pieces in which those come."""
+        starts = offsets(self.counts)
         for groups, systems in self._factored(data):
-            room = max(1, _APPLIED_AT_ONCE // systems.size)
-            first = 0
+            counts, room = self.counts[groups], max(1, _APPLIED_AT_ONCE // systems.size)
+            widths, pieces, first = counts.copy(), [], 0
             while first < len(groups):
                 # Counts fall along the batch, so the first group sets the width for those that join it.
-                width = int(counts[groups[first]])
-                joining = groups[first : first + max(1, room // width)]
-                joining = joining[counts[joining] >= 0.7 * width - 2]
-                which = slice(first, first + len(joining))
-                if len(joining) == 1:
-                    for run, sides in runs(systems, which, targets, int(starts[joining[0]]), width):
-                        yield systems, which, joining, run, sides
-                else:
-                    checkpoint()
-                    entries = starts[joining, None] + np.minimum(np.arange(width), counts[joining, None] - 1)
-                    yield systems, which, joining, entries, systems.sides(which, targets.take(entries))
-                first += len(joining)
+                width = int(counts[first])
+                joining = int(np.count_nonzero(counts[first : first + max(1, room // width)] >= 0.8 * width - 1))
+                widths[first : first + joining] = width
+                pieces += (
+                    pieces_of(systems, first, width) if joining == 1 else [Piece(slice(first, first + joining), width)]
+                )
+                first += joining
+            # A group with fewer targets than its piece is wide repeats its last.
+            entries = np.minimum(spans(starts[groups], widths), np.repeat(starts[groups] + counts - 1, widths))
+            yield systems, np.repeat(groups, widths), entries, pieces
 
     def _factored(self, data: Data) -> Iterator[tuple[Ints, Systems]]:
         """Batches of groups of one padded size, the busiest first, with their systems."""
@@ -105,11 +102,7 @@ class Groups:
                 yield batch, Systems(data, members[batch, :size])
 
 
-def runs(systems: Systems, which: slice, targets: Points, start: int, count: int) -> Iterator[tuple[slice, Floats]]:
-    """A run of targets of one system, in pieces, with their right-hand sides."""
-    pieces = -(-count // max(256, _APPLIED_AT_ONCE // systems.size))
-    for piece in range(pieces):
-        checkpoint()
-        run = slice(start + count * piece // pieces, start + count * (piece + 1) // pieces)
-        batch = Points(targets.coordinates[:, None, run], targets.exact[:, None, run], targets.loose[:, None, run])
-        yield run, systems.sides(which, batch)
+def pieces_of(systems: Systems, system: int, count: int) -> list[Piece]:
+    """The targets of one system, in pieces of about equal size."""
+    parts = -(-count // max(256, _APPLIED_AT_ONCE // systems.size))
+    return [Piece(slice(system, system + 1), (count + part) // parts) for part in range(parts)]

@@ -19,6 +19,9 @@ from .patches import Patches
 _NEAR = {2: 12, 3: 7}
 # Circles about a patch, as (radius in half-diagonals, points). Without them survey lines see only themselves.
 _CIRCLES = ((2.0, 12), (4.0, 8))
+# With the last of its nearest samples less than this many times as far as the first, an anchor is remote.
+_REMOTE = 1.4
+_NEAR_REMOTE, _FAR_REMOTE = 32, 8
 _PATCHES_AT_ONCE = 4000
 
 
@@ -29,7 +32,7 @@ class Seamless:
         self._metric = metric
         self._origin = coordinates.mean(axis=1, keepdims=True)
         points = self._reduced(coordinates)
-        self._tree = cKDTree(points.T, balanced_tree=False)
+        self._tree = cKDTree(points.T, balanced_tree=False, compact_nodes=False)
         self._patches = Patches(points)
 
     def predict(self, data: Data, targets: Points) -> Estimate:
@@ -66,9 +69,21 @@ class Seamless:
         anchors = np.choose(lattice, [low, middle, high]).reshape(-1, dimensions)
         # Neighbouring patches share most of their anchors.
         first, kind = distinct_rows(anchors)
-        near = self._tree.query(anchors[first], min(_NEAR[dimensions], self._tree.n))[1][kind]
+        distance, near = self._tree.query(anchors[first], min(_NEAR[dimensions], self._tree.n))
         reach = np.linalg.norm(high - low, axis=2, keepdims=True) / 2
-        far = self._tree.query(middle + reach * _directions(dimensions))[1]
+        circles = middle + reach * _directions(dimensions)
+        found = [near[kind].reshape(len(patches), -1), self._tree.query(circles)[1]]
+        # An anchor whose nearest samples are all about as far looks across a void, at the rim of a cluster. A few rim
+        # samples say little of that cluster, and the next patch would take others.
+        remote = (distance[:, -1] < _REMOTE * distance[:, 0])[kind].reshape(len(patches), -1).any(axis=1)
+        if remote.any():
+            for points, count in (
+                (anchors.reshape(len(patches), -1, dimensions), _NEAR_REMOTE),
+                (circles, _FAR_REMOTE),
+            ):
+                more = np.full((*points.shape[:2], count), self._tree.n)
+                more[remote] = self._tree.query(points[remote], count)[1]
+                found.append(more.reshape(len(patches), -1))
 
         counts = self._patches.counts[patches]
         absent = self._tree.n
@@ -76,7 +91,7 @@ class Seamless:
         own[np.arange(own.shape[1]) < counts[:, None]] = self._patches.samples[
             spans(self._patches.starts[patches], counts)
         ]
-        members = np.sort(np.hstack([own, near.reshape(len(patches), -1), far]).astype(np.int32), axis=1)
+        members = np.sort(np.hstack([own, *found]).astype(np.int32), axis=1)
         members[:, 1:][members[:, 1:] == members[:, :-1]] = absent
         members.sort(axis=1)
         members = members[:, : (members != absent).sum(axis=1).max()]

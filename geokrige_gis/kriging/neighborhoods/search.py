@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...feedback import checkpoint
-from ...space.arrays import Flags, Floats, Ints, distinct_rows, offsets
+from ...space.arrays import Array, Flags, Floats, Ints, offsets
 from ..system import PADDING
 from .rule import Nearest
 
@@ -15,7 +15,8 @@ _TIE = 1e-9
 # A sector is searched among this many times n nearest samples at most.
 _WIDEST = 64
 _BUNCH = 32
-_ENTRIES_AT_ONCE = 400_000
+_SCATTER = np.uint64(0x9E3779B97F4A7C15)
+_ENTRIES_AT_ONCE = 800_000
 
 
 class Search:
@@ -31,7 +32,7 @@ class Search:
         self._points = points[self._order]
         self._tree = cKDTree(self._points)
         self._count = min(rule.n, len(points))
-        self._signatures = np.random.default_rng(0).integers(0, 2**63, (len(points) + 1, 2), dtype=np.uint64)
+        self._signatures = np.random.default_rng(0).integers(0, 2**64, len(points) + 1, dtype=np.uint64)
 
     def groups(self, coordinates: Floats, excluded: Ints | None) -> tuple[Ints, Ints]:
         """The distinct sets of neighbours, padded, and the set of each target."""
@@ -44,10 +45,8 @@ class Search:
         rest = np.flatnonzero(which < 0)
         which[rest] = len(sets) + np.arange(len(rest))
         sets = np.vstack([sets, self._one_by_one(targets[rest], None if excluded is None else self._rank[excluded])])
-        # Two sums of random 63-bit numbers tell sets apart, whatever the order of their members.
-        first, kind = distinct_rows(
-            np.column_stack([np.take(column, sets).sum(axis=1) for column in self._signatures.T])
-        )
+        # A sum of random 64-bit numbers tells sets apart, whatever the order of their members.
+        first, kind = _distinct(np.einsum("sm->s", np.take(self._signatures, sets)))
         distinct = np.sort(sets[first], axis=1)
         return np.append(self._order, PADDING)[distinct], kind[which]
 
@@ -65,9 +64,10 @@ class Search:
             checkpoint()
             if not len(rows):
                 break
-            center = targets[rows].mean(axis=1, keepdims=True)
+            own_points = np.take(targets, rows, axis=0)
+            center = np.einsum("bta->ba", own_points)[:, None] / rows.shape[1]
             reach, candidates = self._tree.query(center[:, 0], wide)
-            local, near = targets[rows] - center, self._points[candidates] - center
+            local, near = own_points - center, np.take(self._points, candidates, axis=0) - center
             own = np.einsum("bta,bta->bt", local, local)
             # The squared distance, less the target's own share.
             scores = np.concatenate([local, np.ones((*rows.shape, 1))], axis=2) @ np.concatenate(
@@ -79,8 +79,8 @@ class Search:
             chosen = np.zeros((*rows.shape, 64), bool)
             np.less_equal(scores, last[..., None], out=chosen[..., :wide])
             bunch, place = np.nonzero(sure)
-            patterns = np.packbits(chosen.reshape(-1)).view(np.int64).reshape(rows.shape)[sure]
-            first, kind = distinct_rows(np.column_stack([bunch, patterns]))
+            patterns = np.packbits(chosen.reshape(-1)).view(np.uint64).reshape(rows.shape)[sure]
+            first, kind = _distinct(patterns + _SCATTER * bunch.astype(np.uint64))
             which[rows[sure]] = sum(map(len, found)) + kind
             found.append(candidates[bunch[first]][chosen[bunch[first], place[first], :wide]].reshape(-1, count))
         return np.vstack(found)
@@ -132,6 +132,16 @@ class Search:
 
     def _reduced(self, coordinates: Floats) -> Floats:
         return np.ascontiguousarray((self._metric @ (coordinates - self._origin)).T)
+
+
+def _distinct(keys: Array) -> tuple[Ints, Ints]:
+    """As `distinct_rows`, for single keys and without its stable sort."""
+    order = np.argsort(keys)
+    new = np.ones(len(keys), bool)
+    new[1:] = np.diff(keys[order]) != 0
+    kind = np.empty(len(keys), np.int64)
+    kind[order] = np.cumsum(new) - 1
+    return order[new], kind
 
 
 def _bunches(cells: Floats) -> Ints:

@@ -15,10 +15,11 @@ from ...space.samples import Samples
 
 def merged(samples: Samples, categorical: bool) -> Samples:
     """With their mean, or their commonest category. It is a non-detect only if all of them are."""
-    place = places(samples.coordinates, tolerance_of(samples.coordinates))
-    counts = np.bincount(place)
-    if len(counts) == len(samples):
+    tolerance = tolerance_of(samples.coordinates)
+    if samples.spacing.min() > tolerance:
         return samples
+    place = places(samples.coordinates, tolerance)
+    counts = np.bincount(place)
     shared = counts[place] > 1
     notify(
         "duplicates",

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -54,7 +53,7 @@ class Design:
             table, known = _independent(statistics, known)
             self._effects.append((statistics, table))
             names += [f"{legend.names[np.argmax(column[:-1])]} in {axis.title}" for column in table.T]
-        self.samples = replace(self.sites(samples), values=values)
+        self.samples = self.sites(samples).changed(values=values)
         self.drift = Drift.of(
             self.samples, known_mean=survey.covariates.mean is not None, order=recipe.trend, names=tuple(names)
         )
@@ -65,7 +64,7 @@ class Design:
             table[one.legend.index(sites.classes[:, [number]])] for number, (one, table) in enumerate(self._effects)
         ]
         own = sites.drift[:, : len(self._rasters)]
-        return replace(sites, drift=np.hstack([own, *columns]) if columns else own)
+        return sites.changed(drift=np.hstack([own, *columns]) if columns else own)
 
     def unsampled(self, sites: Sites) -> Flags:
         """Where a class has no samples, and so gets the average effect."""

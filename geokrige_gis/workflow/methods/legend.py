@@ -17,7 +17,7 @@ from ..inputs.fields import folded, text_of
 
 MOST_COMBINATIONS = 1000
 # Samples per class, and the most classes, when a continuous raster is cut.
-_CUT_SIZE, _MOST_CUTS = 40, 10
+_CUT_SIZE, _MOST_CUTS = 25, 10
 
 Groups = tuple[tuple[str, ...], ...]
 

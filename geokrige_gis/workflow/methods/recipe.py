@@ -42,7 +42,9 @@ class Recipe:
     min_class_size: int | None = None
     class_groups: Groups = ()
     class_parents: Groups = ()
+    # The calibration of simple updating.
     variance_factor: float = 1.0
+    mean_factor: float = 1.0
 
     @classmethod
     def of(cls, survey: Survey, options: FitOptions, as_drift: tuple[str, ...] = ("drift", "classes")) -> Recipe:

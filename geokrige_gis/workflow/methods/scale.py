@@ -75,4 +75,4 @@ def on_scale(survey: Survey, transformation: Transformation | None) -> Survey:
     if transformation is None:
         return survey
     error = samples.error * transformation.slope(samples.values) ** 2
-    return survey.with_samples(replace(samples, values=transformation.forward(samples.values), error=error))
+    return survey.with_samples(samples.changed(values=transformation.forward(samples.values), error=error))

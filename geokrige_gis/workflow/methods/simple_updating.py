@@ -10,6 +10,7 @@ import numpy as np
 from ...errors import OptionError
 from ...kriging.distributions import Distribution
 from ...kriging.estimate import Estimate
+from ...kriging.ladder import ordered
 from ...kriging.updating import class_datum, updated
 from ...space.arrays import Floats, Ints, shuffled
 from ...space.samples import Sites
@@ -23,27 +24,38 @@ from .recipe import Predictor, Recipe
 
 # Samples whose leave-one-out errors calibrate the variance.
 _CALIBRATING = 1000
+_FACTORS = (1.0, 0.25, 0.5, 0.7, 1.5, 2.0, 3.0, 5.0, 10.0)
 
 
 def settle(survey: Survey, options: FitOptions) -> Recipe:
+    """The published update takes the class mean for independent evidence, which it is not; hence the calibration."""
+    rows = shuffled(survey.samples.coordinates)[:_CALIBRATING]
+    calibrated = options.updated_variance != "published"
     if indicator.is_called_for(survey, options):
-        for name in ("transformation", "updated_variance"):
-            if getattr(options, name):
-                raise OptionError(
-                    f"With `thresholds` or non-detects each indicator is updated, so `{name}` would be ignored."
-                )
-        return indicator.settle(survey, options, as_drift=())
+        if options.transformation:
+            raise OptionError(
+                "With `thresholds` or non-detects each indicator is updated, so `transformation` would be ignored."
+            )
+        recipe = indicator.settle(survey, options, as_drift=())
+        return (
+            replace(recipe, variance_factor=UpdatingIndicators(survey, recipe).best_factor(rows))
+            if calibrated
+            else recipe
+        )
     if options.indicator_variograms:
         raise OptionError("Without `thresholds` there are no indicators, so `indicator_variograms` would be ignored.")
     recipe = linear.settle(survey, options, as_drift=())
-    predictor = UpdatingPredictor(survey, recipe)
-    if options.updated_variance == "published":
+    if not calibrated:
         return recipe
-    # The published variance takes the class mean for independent evidence, which it is not.
-    rows = shuffled(survey.samples.coordinates)[:_CALIBRATING]
-    z = predictor.leave_one_out(rows).z(survey.samples.values[rows])
+    values = survey.samples.values[rows]
+    z = UpdatingPredictor(survey, recipe).leave_one_out(rows).z(values)
     z = z[np.isfinite(z)]
-    return replace(recipe, variance_factor=float(f"{np.mean(z**2):.6g}") if z.any() else 1.0)
+    recipe = replace(recipe, variance_factor=float(f"{np.mean(z**2):.6g}") if z.any() else 1.0)
+    if recipe.transformation and values.min() >= 0 and values.any():
+        # The update pulls high scores down more than the variance admits, which biases a back-transformed mean.
+        predicted = UpdatingPredictor(survey, recipe).leave_one_out(rows).mean
+        recipe = replace(recipe, mean_factor=float(f"{values[predicted >= 0].sum() / np.nansum(predicted):.6g}"))
+    return recipe
 
 
 def build(survey: Survey, recipe: Recipe) -> Predictor:
@@ -53,7 +65,7 @@ def build(survey: Survey, recipe: Recipe) -> Predictor:
 class UpdatingPredictor(linear.LinearPredictor):
     def __init__(self, survey: Survey, recipe: Recipe) -> None:
         super().__init__(survey, recipe)
-        self._factor = recipe.variance_factor
+        self._factor, self._mean_factor = recipe.variance_factor, recipe.mean_factor
         values = self.kriging.samples.values
         self._level = float(np.median(values))
         legend = Legend(class_axes(survey, recipe), survey.samples.classes)
@@ -73,19 +85,45 @@ class UpdatingPredictor(linear.LinearPredictor):
         return self._updated(self.kriging.leave_one_out(samples), *self._statistics.without(samples, class_datum))
 
     def details(self) -> dict[str, Any]:
-        return {"classes": self._statistics.table(self._measured), "variance_factor": self._factor}
+        return {
+            "classes": self._statistics.table(self._measured),
+            "variance_factor": self._factor,
+            "mean_factor": self._mean_factor,
+        }
 
     def _updated(self, estimate: Estimate, soft: Floats, soft_variance: Floats) -> Distribution:
         mean, variance = updated(estimate.mean, estimate.variance, soft + self._level, soft_variance)
         # The factor is for what the update did: where it did nothing, kriging's variance stands.
         variance = np.where(np.isinf(soft_variance), variance, self._factor * variance)[0]
         lagrange = estimate.lagrange * np.isinf(soft_variance[0])
-        return self._distribution(replace(estimate, mean=mean, variance=variance, lagrange=lagrange))
+        found = self._distribution(replace(estimate, mean=mean, variance=variance, lagrange=lagrange))
+        found.mean = np.where(np.isinf(soft_variance[0]), found.mean, self._mean_factor * found.mean)
+        return found
 
 
 class UpdatingIndicators(indicator.UpdatedIndicators):
+    """Here the factor applies to the variance of the class's datum: at 1, probabilities are too near the class's."""
+
+    def __init__(self, survey: Survey, recipe: Recipe) -> None:
+        self._factor = recipe.variance_factor
+        super().__init__(survey, recipe)
+
     def soft_data(self, counts: Floats, sums: Floats, squares: Floats) -> tuple[Floats, Floats]:
-        return class_datum(counts, sums, squares)
+        means, variances = class_datum(counts, sums, squares)
+        return means, self._factor * variances
+
+    def best_factor(self, samples: Ints) -> float:
+        """The factor with the least Brier score in leave-one-out."""
+        kriged, (soft, variance) = self._system.leave_one_out(samples), self._statistics.without(samples, class_datum)
+
+        def score(factor: float) -> float:
+            probabilities = ordered(updated(kriged.mean, kriged.variance, soft, factor * variance)[0])
+            return float(np.nanmean((probabilities - self._indicators[:, samples]) ** 2))
+
+        return min(_FACTORS, key=score)
+
+    def details(self) -> dict[str, Any]:
+        return {**super().details(), "variance_factor": self._factor}
 
     def legend(self, survey: Survey, recipe: Recipe) -> Legend:
         return Legend(class_axes(survey, recipe), survey.samples.classes)
