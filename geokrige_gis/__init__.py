@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from .api.variography import ExperimentalVariogram, experimental_variogram
     from .kriging.neighborhoods.rule import Nearest
     from .variogram.model import Variogram
-    from .variogram.terms import Exponential, Gaussian, Matern, Nugget, Power, Spherical
+    from .variogram.terms import Exponential, Gaussian, Generalized, Matern, Nugget, Power, Spherical
     from .workflow.inputs.sources import Field, Polygons, Raster
 
 # Imported on first use: the command starts at once, and QGIS never meets rasterio or pyproj.
@@ -36,7 +36,7 @@ _LAZY = {
     "api.variography": ("ExperimentalVariogram", "experimental_variogram"),
     "kriging.neighborhoods.rule": ("Nearest",),
     "variogram.model": ("Variogram",),
-    "variogram.terms": ("Exponential", "Gaussian", "Matern", "Nugget", "Power", "Spherical"),
+    "variogram.terms": ("Exponential", "Gaussian", "Generalized", "Matern", "Nugget", "Power", "Spherical"),
     "workflow.inputs.sources": ("Field", "Polygons", "Raster"),
 }
 
@@ -47,6 +47,7 @@ __all__ = [
     "Exponential",
     "Field",
     "Gaussian",
+    "Generalized",
     "GeoKrigeError",
     "GeoKrigeWarning",
     "InputError",

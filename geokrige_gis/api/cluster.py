@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pickle
 import uuid
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Generator
 from contextlib import ExitStack
 from importlib import import_module
@@ -13,11 +13,13 @@ from typing import Any
 import numpy as np
 
 from ..errors import GeoKrigeError, OptionError
-from ..feedback import checkpoint
+from ..feedback import checkpoint, listener, listening
 from ..space.arrays import Floats
 from ..space.grid import Window, shape_of, split, within
 from ..workflow.maps.tiles import MapJob, Runner, Tile
 from ..workflow.options import MapOptions
+from ..workflow.products import announce
+from .door import PythonFeedback
 
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.2
@@ -48,8 +50,16 @@ def _chunk(job: MapJob, block_info: Any) -> Floats:
     (_, bands), rows, columns = block_info[None]["array-location"]
     window = slice(*rows), slice(*columns)
     cells = np.empty((bands, *shape_of(window)))
-    for part in split(window, job.tile_size, job.tile_size):
-        cells[(slice(None), *within(part, window))] = np.concatenate(list(job.compute(part).layers.values()))
+    tally: Counter[str] = Counter()
+    with listening(PythonFeedback()):
+        for part in split(window, job.tile_size, job.tile_size):
+            tile = job.compute(part)
+            cells[(slice(None), *within(part, window))] = np.concatenate(list(tile.layers.values()))
+            tally += tile.tally
+            for notice in tile.notices:
+                listener().notice(notice)
+        # No one sees the whole of a lazy map, so each chunk gives its own notices.
+        announce(tally, "cell")
     return cells
 
 

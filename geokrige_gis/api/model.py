@@ -16,21 +16,24 @@ from ..io.rasters import bounded_cache
 from ..io.vectors import read_rows
 from ..report import plots
 from ..report.map_report import model_lags, render
+from ..space.protocols import Layer
 from ..variogram.model import Variogram
 from ..workflow import fitting
-from ..workflow.inputs.places import layer_source, read_places
+from ..workflow.areas import predict_polygons, with_crs
+from ..workflow.inputs.places import Places, layer_source
 from ..workflow.maps.tiles import MapJob, in_memory, on_threads
 from ..workflow.maps.writing import folder_paths, write_map
 from ..workflow.model import FittedModel
-from ..workflow.options import FitOptions, MapOptions, ProductOptions, ReadOptions, ValidationOptions
+from ..workflow.options import FitOptions, MapOptions, ProductOptions, TargetOptions, ValidationOptions
 from ..workflow.products import Products
 from ..workflow.saving import load_model, save_model
 from ..workflow.summary import model_summary, notices_json, raster_tags
-from ..workflow.targets import predict_places
+from ..workflow.targets import predict_places, read_targets
 from ..workflow.validation import validate
+from ..workflow.weights import weights_at
 from .cluster import lazy_layers, on_cluster
 from .door import GIS, axes_or_new, public
-from .validation import Validation
+from .validation import Validation, point_layer
 
 
 class Model:
@@ -52,7 +55,7 @@ class Model:
 
     @property
     def variogram(self) -> Variogram:
-        """The variogram that is used. Its text can be passed to `fit` again."""
+        """The variogram that is used. Its text can be passed to `fit` again. Of several indicators, the middle one's."""
         return self._fitted.predictor.kriging.variogram
 
     @property
@@ -69,18 +72,19 @@ class Model:
         """Score the model on samples that it has not seen. The variogram is not fitted again."""
         return Validation(validate(self._fitted, ValidationOptions.of(options)), self._fitted.survey.field)
 
-    @public(ProductOptions, ReadOptions)
+    @public(ProductOptions, TargetOptions)
     def predict(self, at: Any, **options: Any) -> gpd.GeoDataFrame:
-        """The rows of `at` (a path or a data frame), with `prediction`, `variance` and columns such as `exceed_20`."""
-        reading = ReadOptions.of(options)
+        """The rows of `at` (a path or a data frame), with `prediction`, `variance` and columns such as `exceed_20`.
+
+        For polygons these are of the mean over each, and `area` is its area on the ground, in m².
+        """
         products = Products.of(self._fitted, ProductOptions.of(options))
-        layer, frame = read_rows(*layer_source(at, reading.layer))
-        places = read_places(GIS, layer, reading)
-        columns = predict_places(products, places)
+        places, layer, frame = self._targets(at, options)
+        columns = predict_polygons(products, places) if isinstance(places, Layer) else predict_places(products, places)
         if replaced := [name for name in columns if name in frame.columns]:
             notify("columns-replaced", f"Replaced these columns of {layer.name}: {', '.join(replaced)}.", len(replaced))
         crs = places.crs or self._fitted.survey.frame.crs
-        if layer.geometry == "none":
+        if layer.geometry == "none" and isinstance(places, Places):
             geometry = np.full(layer.size, None, object)
             geometry[places.rows] = gpd.points_from_xy(places.x, places.y)
             frame = gpd.GeoDataFrame(frame.copy(), geometry=list(geometry))
@@ -92,6 +96,22 @@ class Model:
             )
         return frame.assign(**columns)
 
+    @public(TargetOptions)
+    def weights(self, at: Any, **options: Any) -> gpd.GeoDataFrame:
+        """Each sample's weight at points, or in the means over polygons: a geometry, a path or a data frame.
+
+        A row for each target and each sample with weight in it: `target`, the sample's `id`, its `value`, and `weight`.
+        """
+        return point_layer(*weights_at(self._fitted, self._targets(at, options)[0]), self._fitted.survey.frame.crs)
+
+    def _targets(self, at: Any, options: dict[str, Any]) -> tuple[Places | Layer, Layer, Any]:
+        """Points as places, or polygons as a layer; the layer as it was read; and its data frame."""
+        reading = TargetOptions.of(options)
+        layer, frame = read_rows(*layer_source(at, reading.layer))
+        if layer.geometry == "polygon":
+            return with_crs(layer, self._fitted, reading.crs), layer, frame
+        return read_targets(self._fitted, layer, reading), layer, frame
+
     @public(MapOptions)
     def grid(self, *, chunks: int | tuple[int, int] | dict[str, int] | None = None, **options: Any) -> xr.Dataset:
         """The maps as a Dataset: `prediction`, `variance`, and where asked for, `exceedance` and `quantiles`.
@@ -102,11 +122,14 @@ class Model:
         with bounded_cache():
             layers = in_memory(job) if chunks is None else lazy_layers(job, chunks)
         axes = job.products.band_axes
-        variables = {
-            name: ((axes[name][0],), cells) if name in axes else ((), cells[0]) for name, cells in layers.items()
-        }
+        shared = {"level": job.products.heights} if job.products.heights else {}
+        coords, variables = dict(shared), {}
+        for name, cells in layers.items():
+            leading = {**dict([axes[name]] if name in axes else []), **shared}
+            variables[name] = tuple(leading), cells.reshape(*map(len, leading.values()), *job.layout.grid.shape)
+            coords |= leading
         dataset = dataset_of(
-            job.layout.grid, variables, {dimension: list(values) for dimension, values in axes.values()}
+            job.layout.grid, variables, {dimension: list(values) for dimension, values in coords.items()}
         )
         if names := self._fitted.survey.categories:
             meanings = " ".join("_".join(name.split()) for name in names)

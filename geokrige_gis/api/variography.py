@@ -56,7 +56,7 @@ class ExperimentalVariogram:
             "second": samples.labels[second],
             "distance": distance,
             "azimuth": np.degrees(np.arctan2(east, north)) % 180 if samples.coordinates.shape[1] == 2 else np.nan,
-            "semivariance": (values[first] - values[second]) ** 2 / 2,
+            "semivariance": experimental.half_products(values, self._result.others, first, second),
         }
         return pd.DataFrame(columns)[kept].reset_index(drop=True)
 
@@ -67,7 +67,7 @@ class ExperimentalVariogram:
         if result.survey.frame.kind == "chord":
             raise OptionError("The samples lie over 3,500 km from their centre, where no azimuth is the same for all.")
         centers, values, pairs = experimental.surface(
-            result.survey.samples.coordinates, result.values, result.lags[0].edges[-1]
+            result.survey.samples.coordinates, result.values, result.lags[0].edges[-1], result.others
         )
         dimensions = ("north", "east")
         return xr.Dataset(

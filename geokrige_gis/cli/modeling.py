@@ -1,4 +1,4 @@
-"""The commands that fit or load a model: map, predict, validate and compare."""
+"""The commands that fit or load a model: map, predict, weights, validate and compare."""
 
 from __future__ import annotations
 
@@ -31,14 +31,18 @@ def _with_model(command: Callable[..., Any]) -> Callable[..., Any]:
     return command
 
 
-def _model(keywords: dict[str, Any]) -> Model:
+def _model(keywords: dict[str, Any], layer_output: str | None = None) -> Model:
+    """Outputs that cannot be written are refused first, before the work."""
     from ..api.door import GIS
     from ..api.model import Model, load
+    from ..io.layer_output import require_writable
     from ..io.rasters import bounded_cache
     from ..workflow.fitting import fit
     from ..workflow.staging import require_free
 
     fitting = share(keywords, FitOptions)
+    if layer_output:
+        require_writable(Path(layer_output), keywords["overwrite"])
     if keywords["save_model"]:
         require_free([Path(keywords["save_model"])], keywords["overwrite"])
     if keywords["model"]:
@@ -59,6 +63,15 @@ def _model(keywords: dict[str, Any]) -> Model:
     if keywords["save_model"]:
         model.save(keywords["save_model"], overwrite=keywords["overwrite"])
     return model
+
+
+def _write(frame: Any, output: str | None, model: Model, targets: str | None, keywords: dict[str, Any]) -> None:
+    from ..io.layer_output import write_layer
+    from ..workflow.inputs.sources import split_text
+
+    if output:
+        inputs = [split_text(targets or "")[0], *model._fitted.survey.input_paths]
+        write_layer(frame, Path(output), overwrite=keywords["overwrite"], inputs=inputs)
 
 
 def _described(summary: dict[str, Any]) -> list[str]:
@@ -97,23 +110,34 @@ def map_command(output: str, scheduler: str | None, **keywords: Any) -> None:
 
 
 @click.command()
-@click.option("--at", required=True, metavar="LAYER", help="The points to predict at.")
+@click.option("--at", required=True, metavar="LAYER", help="The points to predict at, or polygons for their means.")
 @click.option("-o", "--output", required=True, metavar="FILE", help="A GeoPackage, shapefile, GeoJSON or CSV file.")
 @flags(ProductOptions)
 @_with_model
 def predict(at: str, output: str, **keywords: Any) -> None:
     """Krige FIELD of POINTS at the features of another layer."""
     with running() as notices:
-        from ..io.layer_output import require_writable, write_layer
-        from ..workflow.inputs.sources import split_text
-
-        require_writable(Path(output), keywords["overwrite"])
-        model = _model(keywords)
+        model = _model(keywords, output)
         frame = model.predict(at, **share(keywords, ProductOptions))
-        inputs = [split_text(at)[0], *model._fitted.survey.input_paths]
-        write_layer(frame, Path(output), overwrite=keywords["overwrite"], inputs=inputs)
+        _write(frame, output, model, at, keywords)
         summary = {**model.summary(), "targets": len(frame), "files": {"predictions": Path(output).name}}
     report(summary, [*_described(summary), f"Wrote {len(frame):,} rows to {output}"], notices, keywords["as_json"])
+
+
+@click.command()
+@click.option("--at", required=True, metavar="LAYER", help="The points or polygons to give the weights for.")
+@click.option("-o", "--output", metavar="FILE", help="Write the weights as a point layer or a table.")
+@_with_model
+def weights(at: str, output: str | None, **keywords: Any) -> None:
+    """Show each sample's weight at points or in polygons' means."""
+    with running() as notices:
+        model = _model(keywords, output)
+        table = model.weights(at)
+        _write(table, output, model, at, keywords)
+    plain = table.drop(columns="geometry")
+    report(
+        {"weights": plain.to_dict("records")}, [plain.to_string(index=False, max_rows=60)], notices, keywords["as_json"]
+    )
 
 
 @click.command()
@@ -123,16 +147,9 @@ def predict(at: str, output: str, **keywords: Any) -> None:
 def validate(output: str | None, **keywords: Any) -> None:
     """Score the model on samples that it has not seen."""
     with running() as notices:
-        from ..io.layer_output import require_writable, write_layer
-        from ..workflow.inputs.sources import split_text
-
-        if output:
-            require_writable(Path(output), keywords["overwrite"])
-        model = _model(keywords)
+        model = _model(keywords, output)
         validation = model.cross_validate(**share(keywords, ValidationOptions))
-        if output:
-            inputs = [split_text(keywords["test"] or "")[0], *model._fitted.survey.input_paths]
-            write_layer(validation.table, Path(output), overwrite=keywords["overwrite"], inputs=inputs)
+        _write(validation.table, output, model, keywords["test"], keywords)
         described, scores = model.summary(), validation.summary()
     lines = [
         f"{name:<16}{value:.6g}" if isinstance(value, float) else f"{name:<16}{value}" for name, value in scores.items()
@@ -159,4 +176,4 @@ def compare(points: str, field: str, **keywords: Any) -> None:
     report(summary, [shown, "", choice_in_words(summary)], notices, keywords["as_json"])
 
 
-COMMANDS = (map_command, predict, validate, compare)
+COMMANDS = (map_command, predict, weights, validate, compare)

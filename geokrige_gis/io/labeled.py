@@ -10,6 +10,7 @@ import pyproj
 import xarray as xr
 
 from ..errors import InputError
+from ..feedback import notify
 from ..space.crs import LONLAT, Crs
 from ..space.geotiff import choose_band
 from ..space.grid import Grid
@@ -24,6 +25,8 @@ def band_of(source: xr.DataArray | xr.Dataset, band: int | None) -> ArrayBand:
     if array is None:
         raise InputError("The Dataset has no raster in it. Give a DataArray with the dimensions y and x.")
     name = str(array.name or "the DataArray")
+    if band is None and isinstance(source, xr.Dataset) and sum(one.ndim > 1 for one in source.values()) > 1:
+        notify("first-band", f"The Dataset has several variables, and the first, {name}, is used.")
     y, x = (next((dim for dim in array.dims if str(dim).lower() in names), None) for names in (_Y, _X))
     if x is None or y is None:
         raise InputError(f"{name} needs the dimensions y and x, or lat and lon. It has {array.dims}.")

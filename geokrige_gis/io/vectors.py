@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import os
+import threading
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
+from numbers import Real
 from pathlib import Path
 from typing import Any, Literal
 
@@ -24,6 +26,7 @@ from ..workflow.inputs.fields import folded
 from ..workflow.inputs.tables import TABLE_ENDINGS, read_table, table_of
 from .coordinates import crs_of
 
+_RASTERIZING = threading.Lock()
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 _GEOMETRIES: tuple[Literal["point", "line", "polygon"], ...] = ("point", "line", "polygon")
 
@@ -50,6 +53,8 @@ def read_rows(source: Any, layer: str | None) -> tuple[Layer, pd.DataFrame]:
 
 
 def _frame_of(source: Any) -> pd.DataFrame:
+    if isinstance(source, tuple) and len(source) in (2, 3) and all(isinstance(one, Real) for one in source):
+        source = shapely.Point(source)
     if isinstance(source, shapely.Geometry):
         source = gpd.GeoSeries([source])
     if isinstance(source, gpd.GeoSeries):
@@ -122,6 +127,9 @@ def _layer_of(frame: pd.DataFrame, name: str) -> Layer:
     dimensions = np.unique(
         shapely.get_dimensions(geometries[~(shapely.is_missing(geometries) | shapely.is_empty(geometries))])
     )
+    if 2 in dimensions:
+        # Among polygons, a collapsed one is a polygon without area.
+        dimensions = dimensions[-1:]
     if len(dimensions) > 1:
         raise InputError(f"{name} mixes {' and '.join(_GEOMETRIES[one] + 's' for one in dimensions)}. Keep one kind.")
     layer = Layer(name, len(frame), columns, _GEOMETRIES[dimensions[0] if len(dimensions) else 0], crs_of(frame.crs))
@@ -175,7 +183,9 @@ class ShapelyZones:
         if not len(near):
             return np.full(grid.shape, -1)
         shapes = zip(self._geometries[near], (near + 1).tolist(), strict=True)
-        burned = rasterio.features.rasterize(
-            shapes, grid.shape, transform=rasterio.Affine(*grid.transform), dtype="int32"
-        )
+        # rasterio silences a warning of its own here, in a way that is not safe across threads.
+        with _RASTERIZING:
+            burned = rasterio.features.rasterize(
+                shapes, grid.shape, transform=rasterio.Affine(*grid.transform), dtype="int32"
+            )
         return burned.astype(np.int64) - 1

@@ -97,8 +97,12 @@ class Drift:
 
 
 def _spread_axes(centered: Floats) -> Floats:
-    variances, directions = np.linalg.eigh(centered.T @ centered / len(centered))
+    # Depths are small beside distances, and no less telling for that.
+    stretch = np.ones(centered.shape[1])
+    if len(stretch) == 3 and centered[:, 2].any():
+        stretch[2] = max(1.0, centered[:, :2].std() / centered[:, 2].std())
+    variances, directions = np.linalg.eigh((centered * stretch).T @ (centered * stretch) / len(centered))
     kept = variances > _THIN**2 * variances.max()
     if kept.sum() < 2:
         notify("trend-along-line", "The samples lie on a line, so the trend follows that line and is level across it.")
-    return directions[:, kept] / np.sqrt(variances[kept])
+    return stretch[:, None] * directions[:, kept] / np.sqrt(variances[kept])

@@ -15,11 +15,15 @@ from ..space.samples import Samples, Sites
 from ..variogram.covariance import Covariance
 from ..variogram.model import Variogram
 from ..variogram.terms import Nugget
+from .areal import Areas, error_variance, within_area
 from .drift import Drift
 from .estimate import Estimate
 from .neighborhoods.choice import Neighbors, bind
+from .neighborhoods.everything import AllSamples
+from .neighborhoods.groups import Neighborhood
 from .neighborhoods.rule import Nearest
 from .overall import OverallDrift, slope_estimator
+from .support import corners_in
 from .system import Data, Points
 
 # Beyond this leverage, or this many times the residuals' variance, the nearest samples cannot carry the drift.
@@ -28,11 +32,15 @@ _MOST_VARIANCE = 2.0
 _VALIDATED_AT_ONCE = 100_000
 
 # Solves for some of the targets, which it is given both as row numbers and as points.
-Solver = Callable[[Data, Ints, Points], Estimate]
+Solver = Callable[[Neighborhood, Data, Ints, Points], Estimate]
 
 
 class Kriging:
-    """Predicts one or several columns of values that share a variogram."""
+    """Predicts one or several columns of values that share a variogram.
+
+    With `power`, the correlation is raised to it, as for a Hermite polynomial of that order. With `rigid`, a local
+    neighbourhood takes the overall drift as it is, which is residual kriging.
+    """
 
     def __init__(
         self,
@@ -41,135 +49,203 @@ class Kriging:
         drift: Drift,
         neighbors: Neighbors,
         values: Floats | None = None,
+        *,
         power: int = 1,
+        rigid: bool = False,
     ) -> None:
-        """With `power`, the correlation is raised to it, as for a Hermite polynomial of that order."""
         self.samples, self.variogram, self.drift, self.neighbors = samples, variogram, drift, neighbors
-        self._values = samples.values[None] if values is None else values
+        self._values, self._power = samples.values[None] if values is None else values, power
         # Values that the drift explains in full have no variance, and any model gives the same weights.
         self._certain = variogram.sill == 0 and not samples.error.any()
-        model = variogram
-        if variogram.sill == 0:
-            model = Variogram((Nugget(1.0 if self._certain else 1e-9 * samples.error.max()),))
-        covariance = Covariance(model, samples.coordinates.shape[1], power)
-
-        residuals = self._values - samples.mean
+        model = (
+            variogram if variogram.sill else Variogram((Nugget(1.0 if self._certain else 1e-9 * samples.error.max()),))
+        )
         # Taking out a typical value keeps digits, and keeps a constant exactly constant.
-        self._level = np.median(residuals, axis=1, keepdims=True) * drift.constant
-        points = self._points(samples)
-        self._data = Data(covariance, points, residuals - self._level, samples.error)
-        self._neighborhood = bind(neighbors, points.coordinates, covariance.metric)
+        self._level = np.median(self._values - samples.mean, axis=1, keepdims=True) * drift.constant
+        self._data = self._gathered(model)
+        self._neighborhood = bind(neighbors, self._data.points, self._data.covariance.metric)
         self.coincidences = Coincidences(samples.tree)
 
         self._overall: OverallDrift | None = None
-        # Patches that each estimated the mean by themselves would disagree across a void, and show their edges.
-        shares_mean = neighbors == "seamless" and drift.constant and np.isfinite(model.sill)
-        if shares_mean or (neighbors != "all" and len(points.exact) > 1):
-            self._overall = OverallDrift(self._data, _typical_deviation(model, samples.coordinates), shares_mean)
+        # A generalized covariance holds only where the weights filter its polynomial exactly.
+        if neighbors != "all" and drift.constant and not model._order and not len(self._data.points.tags):
+            # Patches that each estimated the mean by themselves would disagree across a void, and show their edges.
+            with_mean = rigid or (neighbors == "seamless" and bool(np.isfinite(model.sill)))
+            if with_mean or len(self._data.points.exact) > 1:
+                self._overall = OverallDrift(
+                    self._data, 0.0 if rigid else _deviation(model, samples.coordinates), with_mean
+                )
+        self._checks_drift = isinstance(neighbors, Nearest) and not rigid and bool(self._overall or model._order)
 
-    @cached_property
-    def _estimator(self) -> tuple[Floats, Floats]:
-        return self._overall.slopes if self._overall else slope_estimator(self._data)
-
-    def coefficients(self) -> tuple[Floats, Floats]:
-        """The coefficient of each external drift for the first column of values, and its standard error."""
-        if not self.drift.names:
-            return np.empty(0), np.empty(0)
-        slopes, covariance = self._estimator[0] @ self._data.values.T, self._estimator[1]
-        errors = np.sqrt(covariance.diagonal()) * (not self._certain)
-        external = slice(self.drift.polynomial_count, None)
-        return (slopes[:, 0] / self.drift.spread)[external], (errors / self.drift.spread)[external]
-
-    def residuals(self) -> Floats:
-        """What the drift leaves of the first column of values, but for a constant."""
-        values, functions = self._data.values[0], self._data.points.exact[1:]
-        return values - (self._estimator[0] @ values) @ functions if len(functions) else values
-
-    def predict(self, targets: Sites) -> Estimate:
-        """NaN where a search radius leaves a target without neighbours."""
+    def predict(self, targets: Sites, edges: Floats | None = None) -> Estimate:
+        """At points, or with `edges`, the means over cells. NaN where a search radius leaves a target without neighbours."""
         if not len(targets):
             return Estimate.empty(len(self._values), 0)
-        points = self._points(targets)
-        estimate = self._solved(points, lambda data, rows, some: self._neighborhood.predict(data, some))
-        self._finish(estimate, targets)
-        self._honor_samples(estimate, targets)
+        points = self._points(targets, spread=edges is not None)
+        if edges is not None:
+            points = replace(points, edges=edges)
+        if edges is not None and self.drift.order > 1:
+            inside = [
+                self.drift.basis(replace(targets, coordinates=targets.coordinates + one.T)) for one in corners_in(edges)
+            ]
+            points = replace(points, exact=np.mean(inside, axis=0))
+        estimate = self._solved(points, lambda neighborhood, data, _, some: neighborhood.predict(data, some))
+        self._finish(estimate, targets.mean)
+        if edges is None:
+            self._honor_samples(estimate, targets)
         return estimate
 
-    def weights(self, targets: Sites, shares: sparse.csr_matrix) -> sparse.csr_matrix:
-        """Each sample's weight (a column each) in the weighted sums of targets that `shares` (sum, target) describes."""
-        points, overall = self._points(targets), self._overall
-        if overall is None:
-            return self._neighborhood.weights(self._data, points, shares)
-        wide = (
-            self.widened(self.predict(targets)) if isinstance(self.neighbors, Nearest) else np.ones(len(targets), bool)
-        )
-        total = sparse.csr_matrix((shares.shape[0], len(self.samples)))
-        if not wide.all():
-            total += self._neighborhood.weights(self._data, points.take(np.flatnonzero(~wide)), shares[:, ~wide])
-        if wide.any():
-            points, shares = points.take(np.flatnonzero(wide)), shares[:, wide]
-            local = self._neighborhood.weights(overall.data, overall.loosened(points), shares)
-            total += local + overall.weights(shares @ points.exact.T, local)
-        return total
+    def predict_areas(self, areas: Areas) -> Estimate:
+        """The mean of the predictions over each area, with the variance of that mean's error."""
+        data, points, each = self._data, self._points(areas.sites, spread=True), areas.each()
+        own = np.array([within_area(data.covariance, *area) for area in each])
+        if isinstance(self._neighborhood, AllSamples):
+            estimate = self._neighborhood.predict_sums(data, points, areas.shares, own)
+        else:
+            local, left = self._weights(areas, points)
+            estimate = Estimate.empty(len(self._values), len(each))
+            estimate.mean[:] = (local @ data.values.T).T
+            rows = (local[number] for number in range(len(each)))
+            estimate.variance[:] = own + [
+                error_variance(data, row.indices, row.data, *area) for row, area in zip(rows, each, strict=True)
+            ]
+            if self._overall:
+                self._overall.add(estimate, left.T)
+            if isinstance(self.neighbors, Nearest) and self.neighbors.radius:
+                for part in estimate.parts[:2]:
+                    part += areas.shares @ (0 * self.predict(areas.sites).variance)
+        self._finish(estimate, areas.shares @ areas.sites.mean)
+        return estimate
+
+    def weights(self, areas: Areas, *, at_points: bool = False) -> Floats:
+        """Each sample's weight (a column each) in each area's mean. With `at_points`, each area is one point."""
+        local, left = self._weights(areas, self._points(areas.sites, spread=not at_points))
+        weights = local.toarray() + (self._overall.weights(left) if self._overall else 0)
+        if at_points and not len(self._data.points.tags):
+            target, sample = self.coincidences.find(areas.sites.coordinates)
+            doubt = self._doubt(sample)
+            weights[target] *= doubt[:, None]
+            weights[target, sample] += 1 - doubt
+        return self.in_own_units(weights)
+
+    def in_own_units(self, weights: Floats) -> Floats:
+        return weights
 
     def leave_one_out(self, samples: Ints | None = None) -> Estimate:
-        """The measurement of each of these samples, from all others. The variance includes its measurement error."""
+        """The measurement of each of these samples, from all other places. The variance includes its measurement error."""
         samples = np.arange(len(self.samples)) if samples is None else samples
         estimate = Estimate.empty(len(self._values), len(samples))
         order = np.argsort(self.samples.coordinates[samples, 1], kind="stable")
         for part in np.array_split(order, -(-len(samples) // _VALIDATED_AT_ONCE)):
             estimate.put(part, self._left_out(samples[part]))
-        self._finish(estimate, self.samples.take(samples))
-        return estimate
-
-    def _left_out(self, samples: Ints) -> Estimate:
-        points = self._data.points.take(samples)
-        return self._solved(points, lambda data, rows, _: self._neighborhood.leave_one_out(data, samples[rows]))
-
-    def _solved(self, points: Points, solve: Solver) -> Estimate:
-        """Solve with the drift estimated locally where that is sound, and with the overall coefficients elsewhere."""
-        rows = np.arange(len(points))
-        overall = self._overall
-        if overall is None:
-            return solve(self._data, rows, points)
-        if not isinstance(self.neighbors, Nearest):
-            return overall.restored(solve(overall.data, rows, overall.loosened(points)), points)
-        estimate = solve(self._data, rows, points)
-        estimate.leverage[estimate.variance > _MOST_VARIANCE * overall.deviation**2] = np.inf
-        rows = np.flatnonzero(self.widened(estimate))
-        if len(rows):
-            points = points.take(rows)
-            wider = overall.restored(solve(overall.data, rows, overall.loosened(points)), points)
-            estimate.put(rows, replace(wider, leverage=estimate.leverage[rows]))
+        self._finish(estimate, self.samples.mean[samples])
         return estimate
 
     def widened(self, estimate: Estimate) -> Flags:
         """Where the nearest samples could not carry the drift."""
-        return (estimate.leverage > _MOST_LEVERAGE) & isinstance(self.neighbors, Nearest)
+        return (estimate.leverage > _MOST_LEVERAGE) & self._checks_drift
 
-    def _points(self, sites: Sites) -> Points:
-        return Points(np.ascontiguousarray(sites.coordinates.T), self.drift.basis(sites), np.empty((0, len(sites))))
+    def coefficients(self) -> tuple[Floats, Floats]:
+        """The coefficient of each external drift for the first column of values, and its standard error."""
+        if not self.drift.names:
+            return np.empty(0), np.empty(0)
+        slopes, errors = (
+            self._slopes[0] @ self._data.values[0],
+            np.sqrt(self._slopes[1].diagonal()) * (not self._certain),
+        )
+        external = slice(self.drift.polynomial_count, None)
+        return (slopes / self.drift.spread)[external], (errors / self.drift.spread)[external]
 
-    def _finish(self, estimate: Estimate, sites: Sites) -> None:
-        estimate.mean[:] += self._level + sites.mean
+    def residuals(self) -> Floats:
+        """What the drift leaves of the first column of values, but for a constant."""
+        values, functions = self._data.values[0], self._data.points.exact[1:]
+        return values - (self._slopes[0] @ values) @ functions if len(functions) else values
+
+    def trend(self, targets: Sites) -> Floats:
+        """The overall drift of the first column of values, by generalized least squares."""
+        return self._level[0] + self._rigid.coefficients[0] @ self.drift.basis(targets)
+
+    @cached_property
+    def _rigid(self) -> OverallDrift:
+        return self._overall or OverallDrift(self._data, 0.0, with_mean=True)
+
+    @cached_property
+    def _slopes(self) -> tuple[Floats, Floats]:
+        return self._overall.slopes if self._overall else slope_estimator(self._data)
+
+    @cached_property
+    def _patches(self) -> Neighborhood:
+        return bind("seamless", self._data.points, self._data.covariance.metric)
+
+    def _gathered(self, model: Variogram) -> Data:
+        covariance = Covariance(model, self.samples.coordinates.shape[1], self._power)
+        return Data(
+            covariance, self._points(self.samples), self._values - self.samples.mean - self._level, self.samples.error
+        )
+
+    def _points(self, sites: Sites, *, spread: bool = False) -> Points:
+        """`spread` says that the sites stand for cells or parts of areas."""
+        return Points.of(sites.coordinates, self.drift.basis(sites))
+
+    def _left_out(self, samples: Ints) -> Estimate:
+        points = self._data.points.take(samples)
+        return self._solved(points, lambda neighborhood, data, rows, _: neighborhood.leave_one_out(data, samples[rows]))
+
+    def _solved(self, points: Points, solve: Solver) -> Estimate:
+        """With the drift estimated by the neighbours where that is sound, and from a wider set elsewhere."""
+        rows, overall = np.arange(len(points)), self._overall
+
+        def widely(rows: Ints, points: Points) -> Estimate:
+            if overall is None:
+                return solve(self._patches, self._data, rows, points)
+            return overall.restored(solve(self._neighborhood, overall.data, rows, overall.loosened(points)), points)
+
+        if overall and not self._checks_drift:
+            return widely(rows, points)
+        estimate = solve(self._neighborhood, self._data, rows, points)
+        if overall:
+            estimate.leverage[estimate.variance > _MOST_VARIANCE * overall.deviation**2] = np.inf
+        rows = np.flatnonzero(self.widened(estimate))
+        if len(rows):
+            estimate.put(rows, replace(widely(rows, points.take(rows)), leverage=estimate.leverage[rows]))
+        return estimate
+
+    def _weights(self, areas: Areas, points: Points) -> tuple[sparse.csr_matrix, Floats]:
+        """The neighbours' weights, and how much of each drift function they leave to the overall drift."""
+        overall = self._overall
+        wide = self.widened(self.predict(areas.sites)) if self._checks_drift else np.full(len(points), bool(overall))
+        local = sparse.csr_matrix((areas.shares.shape[0], len(self._data.error)))
+        for widely in np.unique(wide):
+            some, shares = points.take(np.flatnonzero(wide == widely)), areas.shares[:, wide == widely]
+            if widely and overall:
+                local += self._neighborhood.weights(overall.data, overall.loosened(some), shares)
+            else:
+                local += (self._patches if widely else self._neighborhood).weights(self._data, some, shares)
+        return local, areas.shares @ points.exact.T - local @ self._data.points.exact.T
+
+    def _finish(self, estimate: Estimate, known_mean: Floats) -> None:
+        estimate.mean[:] += self._level + known_mean
         np.maximum(estimate.variance, 0, out=estimate.variance)
         if self._certain:
             estimate.variance[:] *= 0
             estimate.lagrange[:] = 0
 
+    def _doubt(self, samples: Ints) -> Floats:
+        """The share of a sample's own noise that is measurement error."""
+        error = self.samples.error[samples]
+        return error / np.where(error > 0, self._data.covariance.nugget + error, 1.0)
+
     def _honor_samples(self, estimate: Estimate, targets: Sites) -> None:
         """On a sample the nugget is no longer unknown: only the measurement error remains."""
         target, sample = self.coincidences.find(targets.coordinates)
-        nugget, error = self._data.covariance.nugget, self.samples.error[sample]
-        doubt = error / np.where(error > 0, nugget + error, 1.0)
-        measured = self._values[:, sample]
+        nugget, doubt, measured = self._data.covariance.nugget, self._doubt(sample), self._values[:, sample]
         mean, variance = estimate.mean[:, target], estimate.variance[target]
         estimate.mean[:, target] = np.where(doubt > 0, measured + doubt * (mean - measured), measured)
         estimate.variance[target] = np.where(doubt > 0, doubt**2 * (variance - nugget) + doubt * nugget, 0.0)
         estimate.lagrange[target] *= doubt
 
 
-def _typical_deviation(variogram: Variogram, coordinates: Floats) -> float:
+def _deviation(variogram: Variogram, coordinates: Floats) -> float:
     """The standard deviation that the model gives to values across the samples' region."""
-    separations = np.diag(np.ptp(coordinates, axis=0)) / 2
+    separations = np.diag([np.ptp(axis) for axis in coordinates.T]) / 2
     return float(np.sqrt(variogram._at(separations).max()))

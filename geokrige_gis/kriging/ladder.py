@@ -47,6 +47,12 @@ class Ladder:
             # What lies below every limit is spread evenly from 0 to the lowest.
             values[0] = marginal.floor
             values, positions = np.append(0.0, values), np.append(0.0, positions)
+        # A tied value holds all of its share; the share of a lone one is spread over the gap below it.
+        before = positions[-len(marginal.values) - len(thresholds) :][: len(weights)] - weights
+        values, positions = (
+            np.append(values, marginal.values[marginal.tied]),
+            np.append(positions, before[marginal.tied]),
+        )
         order = np.lexsort([positions, values])
         self._values, self._positions = values[order], np.maximum.accumulate(positions[order])
 

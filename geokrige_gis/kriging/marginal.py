@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..space.arrays import Floats
+from ..space.arrays import Flags, Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,12 +15,19 @@ class Marginal:
 
     values: Floats
     shares: Floats
+    # Values that several samples have: counts, or rounded readings.
+    tied: Flags
     # Nothing is known below this, if some samples are non-detects.
     floor: float = -np.inf
 
     @classmethod
     def of(cls, values: Floats, limits: Floats) -> Marginal:
         """By Kaplan-Meier for left-censored data. `limits` is NaN for a detected value."""
+        lowest = np.fmin.reduce(limits)
+        # A few detected values below the lowest limit cannot speak for the many non-detects there.
+        beneath = np.isnan(limits) & (values < lowest)
+        if 0 < beneath.sum() < np.count_nonzero(limits == lowest) and beneath.sum() < np.isnan(limits).sum():
+            limits = np.where(beneath, lowest, limits)
         censored = np.sort(limits[np.isfinite(limits)])
         distinct, counts = np.unique(values[np.isnan(limits)], return_counts=True)
         # Counting down from the top: of all samples known to be at most x, this share is exactly x.
@@ -28,10 +35,15 @@ class Marginal:
         below = np.cumprod((1 - counts / at_most)[::-1])[::-1]
         shares = np.diff(np.append(below, 1.0))
         if not len(censored):
-            return cls(distinct, shares)
+            return cls(distinct, shares, counts > 1)
         if below[0] == 0:
-            return cls(distinct, shares, float(distinct[0]))
-        return cls(np.append(censored[0] / 2, distinct), np.append(below[0], shares), float(censored[0]))
+            return cls(distinct, shares, counts > 1, float(distinct[0]))
+        return cls(
+            np.append(censored[0] / 2, distinct),
+            np.append(below[0], shares),
+            np.append(False, counts > 1),
+            float(censored[0]),
+        )
 
     def cdf(self, thresholds: Floats | float) -> Floats:
         """P(Z ≤ t)."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import linalg
 
 from ..feedback import checkpoint
 from ..space.arrays import Floats, Ints, shuffled
@@ -23,41 +23,67 @@ _LEEWAY = 0.125
 
 
 class OverallDrift:
-    """Local systems krige what this drift leaves, and may stray from its coefficients only within a leeway."""
+    """Local systems krige what this drift leaves, and may stray from its coefficients only within a leeway.
+
+    The leeway follows `deviation`, that of the residuals. With 0 there is none, which is residual kriging.
+    """
 
     def __init__(self, data: Data, deviation: float, with_mean: bool) -> None:
-        self.deviation, self._functions = deviation, data.points.exact
-        count = len(data.error)
-        self.slopes = slope_estimator(data) if len(self._functions) > 1 else (np.empty((0, count)), np.empty((0, 0)))
-        # The matrix (function, sample) that gives the coefficients, of all functions from `_first` on.
-        self._first, self._estimator = int(not with_mean), self.slopes[0]
-        self._leeway = np.full((len(self._estimator) + with_mean, 1), _LEEWAY * deviation)
+        self.deviation, functions, self._columns = deviation, data.points.exact, len(data.values)
+        self.slopes = (
+            slope_estimator(data) if len(functions) > 1 else (np.empty((0, len(data.error))), np.empty((0, 0)))
+        )
+        # The matrix (function, sample) that gives the coefficients of all functions from `_first` on; their covariances.
+        self._estimator: Floats = self.slopes[0]
+        self._covariance: Floats = self.slopes[1]
+        self._first = int(not with_mean)
+        self._leeway = np.full((len(functions) - self._first, 1), _LEEWAY * deviation)
         if with_mean:
-            mean, variance = _mean_estimator(data)
-            self._estimator = np.vstack([mean - (self._functions[1:] @ mean) @ self.slopes[0], self.slopes[0]])
+            mean, variance = _mean_estimator(data, _FOR_THE_MEAN if deviation else _EXACT_UP_TO)
+            # The weighted mean of the values is independent of the slopes; the constant is that mean less their share.
+            change = np.eye(len(functions))
+            change[0, 1:] = -functions[1:] @ mean
+            self._estimator = change @ np.vstack([mean, self.slopes[0]])
+            self._covariance = change @ linalg.block_diag(variance, self.slopes[1]) @ change.T
             # Twice the standard error, since a patch's own samples are among those that gave the mean.
             self._leeway[0] = np.sqrt(self._leeway[0] ** 2 + 4 * variance)
-        self._coefficients = data.values @ self._estimator.T
-        residuals = data.values - self._coefficients @ self._functions[self._first :]
-        self.data = replace(data, points=self.loosened(data.points), values=residuals)
+        self.coefficients = data.values @ self._estimator.T
+        residuals = data.values - self.coefficients @ functions[self._first :]
+        # Without leeway, kriging the functions too shows how much of them the weights leave to the coefficients.
+        self.data = replace(
+            data,
+            points=self.loosened(data.points),
+            values=residuals if deviation else np.vstack([residuals, functions]),
+        )
 
     def loosened(self, points: Points) -> Points:
-        return Points(points.coordinates, points.exact[: self._first], points.exact[self._first :] * self._leeway)
+        loose = points.exact[self._first :] * self._leeway if self.deviation else points.loose
+        return replace(points, exact=points.exact[: self._first], loose=loose)
 
-    def restored(self, estimate: Estimate, points: Points) -> Estimate:
+    def restored(self, local: Estimate, points: Points) -> Estimate:
         """A local estimate of the residuals, with this drift added."""
-        estimate.mean[:] += self._coefficients @ points.exact[self._first :]
+        estimate = replace(local, mean=local.mean[: self._columns])
+        estimate.mean[:] += self.coefficients @ points.exact[self._first :]
+        if not self.deviation:
+            estimate.variance[:] += self._variance(points.exact - local.mean[self._columns :])
         return estimate
 
-    def weights(self, wanted: Floats, local: sparse.csr_matrix) -> sparse.csr_matrix:
-        """The weights that samples get through this drift, for what local weights leave of the `wanted` functions."""
-        left = (wanted - local @ self._functions.T)[:, self._first :]
-        return sparse.csr_matrix(left) @ sparse.csr_matrix(self._estimator)
+    def add(self, estimate: Estimate, left: Floats) -> None:
+        """Complete a local estimate of the values whose weights leave this much of each function (a row each)."""
+        estimate.mean[:] += self.coefficients @ left[self._first :]
+        estimate.variance[:] += self._variance(left[self._first :])
+
+    def weights(self, left: Floats) -> Floats:
+        """The weights that the samples get through this drift, a row for each row of `left`."""
+        return left[:, self._first :] @ self._estimator
+
+    def _variance(self, left: Floats) -> Floats:
+        return np.einsum("ft,ft->t", left, self._covariance @ left)
 
 
-def _mean_estimator(data: Data) -> tuple[Floats, float]:
+def _mean_estimator(data: Data, most: int) -> tuple[Floats, float]:
     """The weights of the mean, on samples spread over the region, and its variance."""
-    block = shuffled(data.points.coordinates.T)[:_FOR_THE_MEAN]
+    block = shuffled(data.points.coordinates.T)[:most]
     white = _whitened(_matrix(data, block))
     pulls = white.sum(axis=1) @ white
     weights = np.zeros(len(data.error))

@@ -50,8 +50,11 @@ def stabilized(variogram: Variogram, samples: Samples, observations: Observation
     """The model itself, or with the least nugget at which the system is well posed and close samples are plausible."""
     smooth = any(term._smooth for term in variogram._continuous)
     # Samples in line with a zonal term are at lag zero, however far apart.
-    zonal = bool(variogram._continuous) and all(np.isinf(getattr(term, "range", 0)) for term in variogram._continuous)
-    if not (smooth or zonal):
+    zonal = bool(variogram._continuous) and all(
+        np.isinf([getattr(term, "range", 0), getattr(term, "vertical_range", None) or 0]).any()
+        for term in variogram._continuous
+    )
+    if not (smooth or zonal) or variogram._order or variogram._variables > 1:
         return variogram
     points, residuals = observations.points, observations.residuals()
     variance = float(variogram._at(points - points[shuffled(points)]).mean())
@@ -90,7 +93,7 @@ def _plausible(
     variogram: Variogram, observations: Observations, values: Floats, members: Ints, variance: float
 ) -> bool:
     count = len(values)
-    points = Points(observations.points.T, np.ones((1, count)), np.empty((0, count)))
+    points = Points.of(observations.points, np.ones((1, count)))
     data = Data(Covariance(variogram, len(points.coordinates)), points, values[None], observations.error)
     estimate = Groups(members, np.ones(len(members), np.int64), np.arange(len(members))).leave_out(data, members[:, 0])
     tight = estimate.variance < _TIGHT * variance

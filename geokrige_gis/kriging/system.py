@@ -22,6 +22,7 @@ from ..feedback import checkpoint
 from ..space.arrays import Flags, Floats, Ints, spans
 from ..variogram.covariance import Covariance, diagonal
 from .estimate import Estimate
+from .support import fill_cells, within_cells
 from .triangular import orthonormal, whitening
 
 # Neighbourhoods are padded to a common size with this index: a sample so uncertain that it gets no weight.
@@ -38,14 +39,23 @@ class Points:
     exact: Floats
     # Drift functions whose coefficients are known to within a standard normal error.
     loose: Floats
+    # With several variables: each point's variable and place. Otherwise no rows.
+    tags: Floats
+    # For cells: the two edge vectors, one above the other. Otherwise no rows.
+    edges: Floats
+
+    @classmethod
+    def of(cls, coordinates: Floats, exact: Floats) -> Points:
+        """From coordinates with a row per point."""
+        nothing = np.empty((0, len(coordinates)))
+        return cls(np.ascontiguousarray(coordinates.T), exact, nothing, nothing, nothing)
 
     def __len__(self) -> int:
         return self.coordinates.shape[-1]
 
     def take(self, rows: Ints | slice) -> Points:
-        if isinstance(rows, slice):
-            return Points(self.coordinates[:, rows], self.exact[:, rows], self.loose[:, rows])
-        return Points(*(np.take(part, rows, axis=1) for part in (self.coordinates, self.exact, self.loose)))
+        parts = vars(self).values()
+        return Points(*(part[:, rows] if isinstance(rows, slice) else np.take(part, rows, axis=1) for part in parts))
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,8 +96,11 @@ class Systems:
         loose = ((points.loose.swapaxes(0, 1) - self._loose_center) * real[:, None]).swapaxes(1, 2)
         self.deficient = np.count_nonzero(diagonal(change), axis=1) < change.shape[1]
 
-        self._lefts = self._covariance.left(self._coordinates)
-        matrix = self._covariance.within(self._coordinates)
+        self._tags = points.tags.swapaxes(0, 1)
+        if len(points.tags):
+            self._tags[:, 1] = np.where(real, self._tags[:, 1], -2 - np.arange(self.size))
+        self._lefts = self._covariance.left(self._coordinates, self._tags)
+        matrix = self._covariance.within(self._coordinates, self._tags)
         diagonal(matrix)[:] += data.error[filled]
         if loose.shape[2]:
             _add_products(matrix, loose, loose)
@@ -150,6 +163,8 @@ class Systems:
             white = product[:, self._head :]
             np.einsum("bkt,bkt->bt", white, white, out=squares[run].reshape(shape))
         owners, counts = _owners(pieces)
+        if len(targets.edges):
+            squares += self._covariance.at_zero - within_cells(self._covariance, targets.edges)
         return self._estimate(
             head, squares, lead, np.repeat(self._scale[owners, 0, 0], counts), np.repeat(self.deficient[owners], counts)
         )
@@ -171,6 +186,12 @@ class Systems:
         free = self._whitening[systems].swapaxes(1, 2) @ product[:, self._head :]
         return free + basis @ (product[:, self._rows[2]] - basis.swapaxes(1, 2) @ free)
 
+    def krige_sides(self, sides: Floats, own: Floats) -> Estimate:
+        """With one system, for right-hand sides (row, target) of targets whose own variance is `own`."""
+        product = self._multiply(self._operator, sides[None])[0]
+        squares = _dot(product[self._head :], product[self._head :]) + self._covariance.at_zero - own
+        return self._estimate(product[: self._head], squares, sides[: self._lead], self._scale[0, 0], self.deficient)
+
     def krige_condensed(self, targets: Points, near: Ints, far: Floats, factors: Floats) -> Estimate:
         """With one system, where the covariances of all members but `near` are `far` (member, term) times `factors`."""
         lead = np.vstack([targets.exact, targets.loose - self._loose_center[0]])
@@ -188,7 +209,8 @@ class Systems:
     def _sides(self, targets: Points, pieces: Sequence[Piece]) -> tuple[Floats, Iterator[tuple[Piece, slice, Floats]]]:
         owners, counts = _owners(pieces)
         lead = np.vstack([targets.exact, targets.loose - np.repeat(self._loose_center[owners, :, 0].T, counts, axis=1)])
-        rights = self._covariance.right(targets.coordinates - np.repeat(self._center[owners, :, 0].T, counts, axis=1))
+        centered = targets.coordinates - np.repeat(self._center[owners, :, 0].T, counts, axis=1)
+        rights = [centered, targets.edges] if len(targets.edges) else self._covariance.right(centered, targets.tags)
 
         def walk() -> Iterator[tuple[Piece, slice, Floats]]:
             start = 0
@@ -200,7 +222,10 @@ class Systems:
                 sides[:, : self._lead] = lead[:, run].reshape(self._lead, *shape).swapaxes(0, 1)
                 lefts = [left[piece.systems] for left in self._lefts]
                 own = [right[:, run].reshape(-1, *shape).swapaxes(0, 1) for right in rights]
-                self._covariance.fill(sides[:, self._lead :], lefts, own)
+                if len(targets.edges):
+                    fill_cells(self._covariance, sides[:, self._lead :], lefts, self._coordinates[piece.systems], *own)
+                else:
+                    self._covariance.fill(sides[:, self._lead :], lefts, own)
                 yield piece, run, sides
                 start = run.stop
 
@@ -229,6 +254,8 @@ class Systems:
 
     def leave_one_out(self) -> Estimate:
         """Each member from the others of its system, with shape (..., system, member). Its error variance is included."""
+        if self._tags.shape[1]:
+            return self._leave_places_out()
         total = _dot(self._whitening, self._whitening)
         precision = total - np.einsum("bmp,bmp->bm", self._basis, self._basis) / self._scale[:, 0]
         # A sample that alone carries a drift function cannot be predicted from the others.
@@ -238,6 +265,18 @@ class Systems:
         multiplier = self._operator[:, self._rows[4], self._lead :]
         lagrange = -variance * _dot(self._basis.swapaxes(1, 2), multiplier)
         return Estimate(mean.swapaxes(0, 1), variance, lagrange, np.zeros(variance.shape))
+
+    def _leave_places_out(self) -> Estimate:
+        """All variables at a place leave together: an unsampled target has none of them either."""
+        precision = (
+            self._whitening.swapaxes(1, 2) @ self._whitening - self._basis @ self._basis.swapaxes(1, 2) / self._scale
+        )
+        blocks = precision * (self._tags[:, 1, :, None] == self._tags[:, 1, None, :])
+        # A variable whose only member leaves has no say, and must not make its block singular.
+        diagonal(blocks)[:] = np.maximum(diagonal(blocks), 0) + 1e-13 / self._scale[:, 0]
+        errors = np.linalg.inv(blocks)
+        variance = diagonal(errors)
+        return Estimate((self._values - self.dual @ errors).swapaxes(0, 1), variance, 0 * variance, 0 * variance)
 
 
 def _dot(first: Floats, second: Floats) -> Floats:

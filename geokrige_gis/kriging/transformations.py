@@ -81,6 +81,7 @@ class NormalScores(Transformation):
     def __init__(self, values: Floats, weights: Floats) -> None:
         self.values, kind, counts = np.unique(values, return_inverse=True, return_counts=True)
         self.shares = np.bincount(kind, weights) / weights.sum()
+        self.tied = counts > 1
         cumulative = np.append(0, np.cumsum(self.shares))
         self.edges = special.ndtri(np.append(cumulative[:-1], 1.0))
         # Tied values, such as many zeros, get the mean of their interval, and all of it leads back to them.

@@ -67,6 +67,10 @@ def model_lags(model: FittedModel) -> list[Lags]:
     kriging = model.predictor.kriging
     rows = shuffled(kriging.samples.coordinates)[:_PLOTTED_SAMPLES]
     points, residuals = kriging.samples.coordinates[rows], kriging.residuals()[rows]
+    main = kriging.variogram._main
+    if vertical := getattr(main, "vertical_range", None):
+        # A step in z counts as the horizontal distance over which values change as much.
+        points = points * [1, 1, np.nan_to_num(getattr(main, "range", 0) / vertical, posinf=1.0)]
     azimuth = getattr(kriging.variogram._main, "azimuth", 0.0)
     directions = (
         [Direction(azimuth, 30), Direction((azimuth + 90) % 180, 30)] if kriging.variogram._anisotropic else [None]
@@ -110,7 +114,13 @@ def _maps(run: MapRun) -> Iterator[Markup]:
 
         return _figure(draw, caption)
 
-    preview = overview.preview
+    preview = {name: bands[:: len(products.heights) or 1] for name, bands in overview.preview.items()}
+    if products.heights:
+        yield tag("p", f"The pictures are of the first level, z = {products.heights[0]:g}.")
+    if run.job.block:
+        yield tag(
+            "p", "Each cell has its mean, which is more certain than the value at a point. The validation is of points."
+        )
     if survey.categories:
         key = products.layouts["category"].classes
         likeliest = partial(
@@ -142,6 +152,7 @@ def _maps(run: MapRun) -> Iterator[Markup]:
     rows = [
         (band, *(number(found[key], 4) for key in ("minimum", "mean", "maximum")), f"{found['cells']:,}")
         for band, found in overview.statistics().items()
+        if band != "category"
     ]
     yield table(("Band", "Lowest", "Mean", "Highest", "Cells"), rows)
 
@@ -157,7 +168,9 @@ def _variogram(model: FittedModel) -> Iterator[Markup]:
         filter(None, [survey.field, scale, "after the drift" * bool(kriging.drift.names or kriging.drift.order)])
     )
     caption = "Lines are the model and dots the samples. Larger dots rest on more pairs, and hollow ones on few."
-    yield _figure(lambda axes: plots.variogram(axes, lags, kriging.variogram, survey.frame.unit, title), caption)
+    # A generalized covariance of order 1 or 2 is no variogram, and has no curve through these points.
+    curve = None if kriging.variogram._order else kriging.variogram
+    yield _figure(lambda axes: plots.variogram(axes, lags, curve, survey.frame.unit, title), caption)
     rows = [
         (
             f"{one.direction.azimuth:.0f}°" if one.direction else "all",

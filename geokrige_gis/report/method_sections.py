@@ -19,6 +19,10 @@ def method_tables(summary: dict[str, Any]) -> Iterator[Markup]:
             for row in found["ranking"]
         ]
         yield table(("Candidate", "RMSE", "CRPS", "Brier score", ""), rows)
+    if secondary := summary.get("secondary"):
+        yield table(
+            ("Secondary variable", "Correlation"), [(row["name"], f"{row['correlation']:.2f}") for row in secondary]
+        )
     if classes := summary.get("classes"):
         yield tag("h3", "Classes")
         yield tag("p", "Classes in one row were merged, because alone they have too few samples.", class_="quiet")

@@ -65,6 +65,7 @@ def variogram(axes: Any, lags: Sequence[Lags], model: Variogram | None, unit: st
     reach = max(one.edges[-1] for one in lags)
     scale, unit = (1000, "km") if unit == "m" and reach > 5000 else (1, unit)
     most = max(one.pairs.max() for one in lags)
+    bottom = min(np.nanmin(np.append(one.semivariance, 0)) for one in lags)
     top = max(np.nanmax(np.append(one.semivariance, 0)) for one in lags)
     for number, one in enumerate(lags):
         color = SERIES[number % len(SERIES)]
@@ -79,7 +80,7 @@ def variogram(axes: Any, lags: Sequence[Lags], model: Variogram | None, unit: st
         )
         axes.plot(distance / scale, curve, color=color, label=label)
         top = max(top, min(np.nanmax(np.append(curve, 0)), 2 * top))
-    axes.set(xlim=(0, 1.02 * reach / scale), ylim=(0, 1.08 * top or 1))
+    axes.set(xlim=(0, 1.02 * reach / scale), ylim=(1.08 * bottom, 1.08 * top if top or bottom else 1))
     if lags[0].direction:
         axes.legend(frameon=False, loc="lower right")
     tidy(axes, f"Distance ({unit})", "Semivariance", title)

@@ -26,6 +26,8 @@ class Verdict:
 def number(value: float, digits: int = 3) -> str:
     if not math.isfinite(value):
         return "n/a"
+    if abs(value) < 1e-30:
+        return "0"
     if 10**digits <= abs(value) < 1e12:
         return f"{value:,.0f}"
     return f"{value:.{digits}g}"

@@ -5,6 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from .arrays import Array, Floats, Ints, spans
+from .rings import signed_area
+
+_MOST_CELLS = 100_000
 
 
 def pieces(rings: list[Floats], steps: tuple[float, float]) -> tuple[Floats, Floats]:
@@ -51,3 +54,22 @@ def _cut(start: Floats, end: Floats, axis: int) -> tuple[Floats, Floats]:
     share = np.where(step > 0, (line - start[:, axis]) / np.where(run != 0, run, 1.0), 0.0)
     heads = start + share[:, None] * (end - start)
     return heads, np.where((step == counts[edge] - 1)[:, None], end, np.roll(heads, -1, axis=0))
+
+
+def cover(rings: list[Floats], count: float) -> tuple[Floats, Floats]:
+    """About `count` points and their areas. A sliver is turned to lie along the lattice first."""
+    vertices = np.vstack(rings)
+    center = vertices.mean(axis=0)
+    turn = np.linalg.eigh((vertices - center).T @ (vertices - center))[1]
+    turn[:, 0] *= np.sign(np.linalg.det(turn))
+    if np.ptp((vertices - center) @ turn, axis=0).prod() > 0.5 * np.ptp(vertices, axis=0).prod():
+        turn = np.eye(2)
+    rings = [(ring - center) @ turn for ring in rings]
+    width, height = np.ptp((vertices - center) @ turn, axis=0)
+    cells = count * min(width * height / sum(map(signed_area, rings)), max(16, _MOST_CELLS / count))
+    across = np.clip(round(np.sqrt(cells * width / height)), 1, np.ceil(cells))
+    points, areas = pieces(rings, (width / across, height / max(1, round(cells / across))))
+    if len(areas) > 4 * count and count > 4:
+        # Thin parts that wind through the box touch far more cells than their area fills.
+        points, areas = pieces(rings, (2 * max(width, height) / count,) * 2)
+    return points @ turn.T + center, areas

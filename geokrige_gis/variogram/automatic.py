@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -23,7 +23,7 @@ _FAMILIES: dict[type[RangedTerm], float] = {Exponential: 0.0, Spherical: 0.5, Ma
 _ANISOTROPY_COST, _SECOND_TERM_COST = 2.0, 2.0
 _FEWEST_FOR_ANISOTROPY, _FEWEST_FOR_TWO_TERMS = 30, 60
 # Standard deviations of the priors on the logarithms of the range and of the ratio of the axes.
-_RANGE_PRIOR, _RATIO_PRIOR = 1.2, 0.8
+_RANGE_PRIOR, _RATIO_PRIOR, _DEPTH_PRIOR = 1.2, 0.8, 2.0
 # Keeps the shares of the nugget and of the structure away from 0, unless the data insist.
 _NUGGET_PRIOR, _STRUCTURE_PRIOR = 0.15, 0.5
 _SMALLEST_NUGGET = 1e-6
@@ -36,17 +36,28 @@ class AutomaticFit:
     evidence: float
 
 
-def fit_automatically(observations: Observations, *, anisotropy: bool = True) -> AutomaticFit:
-    """The same model whatever the order of the rows and the units of the values and the coordinates."""
+def fit_automatically(observations: Observations, *, anisotropy: bool = True, depth: bool = False) -> AutomaticFit:
+    """The same model whatever the order of the rows and the units of the values and the coordinates.
+
+    With `depth`, the third axis gets a range of its own.
+    """
+    squeeze = 1.0
+    if depth and np.ptp(observations.points[:, 2]) and np.ptp(observations.points[:, :2], axis=0).any():
+        # The search starts from a vertical range that is to the depths as the range is to the area.
+        squeeze = float(observations.points[:, 2].std() / np.sqrt(observations.points[:, :2].var(axis=0).mean()))
+        observations = replace(observations, points=observations.points / np.array([1, 1, squeeze]))
     standard, variance = observations.standardized()
     if variance == 0:
         return AutomaticFit(Variogram((Nugget(0.0),)), 0.0)
     likelihood = Likelihood(standard)
-    search = _Search(likelihood, standard)
+    search = _Search(likelihood, standard, depth)
     best = search.simple() if len(standard) <= FEW else search.best(anisotropy)
     noise = minimize(likelihood, Family(lambda p: [Nugget(math.exp(p[0]))], [(-20, 5)]), [0.0])
     evidence = noise.value - evaluate(likelihood, best.terms)
-    return AutomaticFit(Variogram(tuple(best.terms))._scaled(variance)._rounded(), evidence)
+    model = Variogram(tuple(best.terms))._mapped(
+        lambda name, value: value * squeeze if name == "vertical_range" else value
+    )
+    return AutomaticFit(model._scaled(variance)._rounded(), evidence)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,10 +73,12 @@ class _Candidate:
 
 
 class _Search:
-    """Parameters: the log nugget; for each term its log sill and log range; then log ratio · (cos, sin)(2·azimuth)."""
+    """Parameters: the log nugget; for each term its log sill and log range; with depth, the log of the vertical over
+    the horizontal range; with anisotropy, log ratio · (cos, sin)(2·azimuth).
+    """
 
-    def __init__(self, likelihood: Likelihood, observations: Observations) -> None:
-        self._likelihood, self._count = likelihood, len(observations)
+    def __init__(self, likelihood: Likelihood, observations: Observations, depth: bool) -> None:
+        self._likelihood, self._count, self._depth = likelihood, len(observations), depth
         points = observations.points
         # The root mean square distance between samples, which does not change when the axes turn.
         self._size = math.sqrt(2 * points.var(axis=0).sum())
@@ -73,14 +86,17 @@ class _Search:
         self._ranges = math.log(min(spacing, 0.2 * self._size) / self._size), math.log(25.0)
         self._usual_range = math.log(0.6)
         spreads = np.linalg.eigvalsh(np.cov(points[:, :2].T))
-        self._on_a_line = spreads[0] < 1e-3 * spreads[1]
+        self._on_a_line = spreads[0] <= 1e-3 * spreads[1]
 
     def simple(self) -> Optimum:
         """Too few samples to show a shape: only the sill is fitted."""
 
         def build(parameters: Floats) -> list[Term]:
             sill = math.exp(parameters[0])
-            return [Nugget(0.1 * sill), Exponential(0.9 * sill, 1.5 * self._size)]
+            return [
+                Nugget(0.1 * sill),
+                Exponential(0.9 * sill, 1.5 * self._size, vertical_range=1.5 * self._size if self._depth else None),
+            ]
 
         return minimize(self._likelihood, Family(build, [(-20, 8)]), [0.0], 1e-7)
 
@@ -99,17 +115,19 @@ class _Search:
 
     def _isotropic(self) -> list[_Candidate]:
         starts = [[math.log(0.15), 0.0, reach] for reach in np.linspace(self._ranges[0] + 1, 1.0, 5)]
+        if self._depth:
+            starts = [[*start, ratio] for start in starts for ratio in (-1.5, 0.0, 1.5)]
         first = self._fit((Exponential,), False, self._likeliest((Exponential,), starts))
-        nugget, sill, reach = first.optimum.parameters
+        nugget, sill, reach, *depth = first.optimum.parameters
         found = [first]
         # The spherical likelihood has many peaks along the range.
-        ranges = [[nugget, sill + 0.6 * min(step + 0.4, 0), reach + step] for step in np.linspace(-1.6, 0.2, 7)]
+        ranges = [[nugget, sill + 0.6 * min(step + 0.4, 0), reach + step, *depth] for step in np.linspace(-1.6, 0.2, 7)]
         found.append(self._fit((Spherical,), False, self._likeliest((Spherical,), ranges)))
         raised = np.logaddexp(nugget, sill - 3 - max(reach, 0))
-        found.append(self._fit((Matern,), False, [raised, sill - 0.2, reach - 0.5]))
-        nugget, sill, reach = found[-1].optimum.parameters
+        found.append(self._fit((Matern,), False, [raised, sill - 0.2, reach - 0.5, *depth]))
+        nugget, sill, reach, *depth = found[-1].optimum.parameters
         if found[-1].score < first.score + 2:
-            found.append(self._fit((Gaussian,), False, [nugget + 0.3, sill - 0.2, reach - 0.4]))
+            found.append(self._fit((Gaussian,), False, [nugget + 0.3, sill - 0.2, reach - 0.4, *depth]))
         return found
 
     def _nested(self, single: _Candidate) -> list[_Candidate]:
@@ -140,13 +158,18 @@ class _Search:
             terms: list[Term] = [Nugget(math.exp(parameters[0]) + _SMALLEST_NUGGET * total)]
             for kind, sill, reach in zip(kinds, parameters[sills], parameters[ranges], strict=True):
                 mean_range = self._size * math.exp(reach)
+                vertical = mean_range * math.exp(parameters[1 + 2 * len(kinds)]) if self._depth else None
                 if anisotropic:
                     cos, sin = parameters[-2:]
                     stretch = math.exp(math.hypot(cos, sin) / 2)
                     azimuth = math.degrees(math.atan2(sin, cos)) / 2 % 180
-                    terms.append(kind(math.exp(sill), mean_range * stretch, mean_range / stretch, azimuth))
+                    terms.append(
+                        kind(
+                            math.exp(sill), mean_range * stretch, mean_range / stretch, azimuth, vertical_range=vertical
+                        )
+                    )
                 else:
-                    terms.append(kind(math.exp(sill), mean_range))
+                    terms.append(kind(math.exp(sill), mean_range, vertical_range=vertical))
             return terms
 
         def penalty(parameters: Floats) -> float:
@@ -155,9 +178,15 @@ class _Search:
             shares = _NUGGET_PRIOR * (total - parameters[0]) + _STRUCTURE_PRIOR * (total - structure)
             reach = ((parameters[ranges].max() - self._usual_range) / _RANGE_PRIOR) ** 2 / 2
             ratio = (parameters[-2:] ** 2).sum() / _RATIO_PRIOR**2 / 2 if anisotropic else 0.0
-            return float(shares + reach + ratio)
+            flatness = (parameters[1 + 2 * len(kinds)] / _DEPTH_PRIOR) ** 2 / 2 if self._depth else 0.0
+            return float(shares + reach + ratio + flatness)
 
-        bounds = [(-16.0, 3.0), *[(-9.0, 7.0), self._ranges] * len(kinds), *[(-2.5, 2.5)] * (2 * anisotropic)]
+        bounds = [
+            (-16.0, 3.0),
+            *[(-9.0, 7.0), self._ranges] * len(kinds),
+            *[(-7.0, 7.0)] * self._depth,
+            *[(-2.5, 2.5)] * (2 * anisotropic),
+        ]
         return Family(build, bounds, penalty)
 
 

@@ -36,11 +36,11 @@ class Covariance:
         # The matrix that makes the main term isotropic and keeps distances along its major axis.
         self.metric = np.eye(dimensions) if main is None else _search_metric(main._axes(dimensions))
 
-    def left(self, points: Floats) -> list[Floats]:
+    def left(self, points: Floats, tags: Floats | None = None) -> list[Floats]:
         """For each term, (..., point, factor)."""
         return [np.ascontiguousarray(_factors(axes @ points, left=True).swapaxes(-1, -2)) for _, axes in self._terms]
 
-    def right(self, points: Floats) -> list[Floats]:
+    def right(self, points: Floats, tags: Floats | None = None) -> list[Floats]:
         """For each term, (..., factor, point)."""
         return [_factors(axes @ points, left=False) for _, axes in self._terms]
 
@@ -65,12 +65,43 @@ class Covariance:
         self.fill(out, self.left(first), self.right(second))
         return out
 
-    def within(self, points: Floats) -> Floats:
+    def within(self, points: Floats, tags: Floats | None = None) -> Floats:
         """The covariance matrix of each batch of (batch, axis, point), with the nugget."""
         large = len(points) == 1 and points.shape[2] > 256
         matrix = self._within_large(points[0])[None] if large else self.between(points, points)
         diagonal(matrix)[:] = self.at_zero
         return matrix
+
+    def rows(self, points: Floats, tags: Floats, rows: slice) -> Floats:
+        """Some rows of the covariance matrix of (axis, point), with the nugget."""
+        matrix = self.between(points[:, rows], points)
+        diagonal(matrix[:, rows])[:] = self.at_zero
+        return matrix
+
+    def at(self, separations: Floats, lefts: Sequence[Floats]) -> Floats:
+        """Between samples, whose `left` factors are given, and points at separations (sample, axis, point)."""
+        parts = (
+            term._covariance(np.square(axes @ separations).sum(axis=1), term._amplitude) for term, axes in self._terms
+        )
+        return sum(parts, np.zeros((len(separations), separations.shape[2])))
+
+    def over_steps(self, sides: Floats, steps: Floats) -> Floats:
+        """At the separations `sides` (cell, axis, 2) times `steps` (2, step), without the nugget."""
+        total, products = np.zeros((len(sides), steps.shape[1])), (steps[:, None] * steps).reshape(4, -1)
+        for term, axes in self._terms:
+            reduced = np.einsum("ra,cas->crs", axes, sides)
+            squared = np.einsum("crs,crt->cst", reduced, reduced).reshape(-1, 4) @ products
+            total += term._covariance(np.abs(squared, out=squared), term._amplitude)
+        return total
+
+    def reach(self, sides: Floats) -> Floats:
+        """The size of each cell, in the shortest range."""
+        sizes = [
+            np.square(np.einsum("ra,cas->crs", axes, sides)).sum(axis=(1, 2))
+            for term, axes in self._terms
+            if term._bounded
+        ]
+        return np.sqrt(np.max([np.zeros(len(sides)), *sizes], axis=0))
 
     def _within_large(self, points: Floats) -> Floats:
         """By exact differences: over a wide region, close pairs need every digit."""
@@ -102,6 +133,9 @@ def _nonzero_rows(axes: Floats) -> Floats:
 
 def _search_metric(axes: Floats) -> Floats:
     across, along = np.linalg.norm(axes[:2], axis=1)
+    if not across:
+        # Layers: a term in depth alone.
+        return np.diag([1.0, 1.0, 1 / _NARROWEST])
     metric = axes.copy()
     scale = max(along, across * _NARROWEST)
     metric[1, :2] = np.array([-axes[0, 1], axes[0, 0]]) / across * scale

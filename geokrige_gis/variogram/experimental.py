@@ -64,9 +64,14 @@ def largest_distance(points: Floats) -> float:
 
 
 def experimental(
-    points: Floats, values: Floats, edges: Floats, estimator: str = "matheron", direction: Direction | None = None
+    points: Floats,
+    values: Floats,
+    edges: Floats,
+    estimator: str = "matheron",
+    direction: Direction | None = None,
+    others: Floats | None = None,
 ) -> Lags:
-    """Each lag is closed at its upper end."""
+    """Each lag is closed at its upper end. With `others`, it is the cross-variogram of the two sets of values."""
     count = len(edges) - 1
     pairs, distances, sums = np.zeros((3, count + 2))
     kept: list[tuple[Ints, Floats]] = []
@@ -80,9 +85,14 @@ def experimental(
             if direction:
                 lag *= direction.holds(*(np.subtract.outer(points[rows, i], points[columns, i]) for i in (0, 1)))
             lag, difference = lag.ravel(), difference.ravel()
-            term = (
-                np.sqrt(np.abs(difference)) if estimator == "cressie-hawkins" else np.square(difference, out=difference)
-            )
+            if others is not None:
+                term = difference * np.subtract.outer(others[rows], others[columns]).ravel()
+            else:
+                term = (
+                    np.sqrt(np.abs(difference))
+                    if estimator == "cressie-hawkins"
+                    else np.square(difference, out=difference)
+                )
             for total, weights in ((pairs, None), (distances, distance.ravel()), (sums, term)):
                 total += np.bincount(lag, weights, count + 2) * counted
             if estimator == "trimmed":
@@ -106,7 +116,9 @@ def cloud(points: Floats, edges: Floats, most: float = CLOUD_PAIRS) -> tuple[Int
     return first[order], second[order], distance[order]
 
 
-def surface(points: Floats, values: Floats, reach: float, cells: int = 10) -> tuple[Floats, Floats, Ints]:
+def surface(
+    points: Floats, values: Floats, reach: float, others: Floats | None = None, cells: int = 10
+) -> tuple[Floats, Floats, Ints]:
     """The variogram map: cell centres on either axis, and the semivariance and pairs at each (north, east) lag."""
     side, step = 2 * cells + 1, reach / (cells + 0.5)
     pairs, sums = np.zeros((2, side * side))
@@ -114,7 +126,7 @@ def surface(points: Floats, values: Floats, reach: float, cells: int = 10) -> tu
         east, north = (np.clip(np.rint((points[first, :2] - points[second, :2]) / step), -cells, cells) + cells).T
         cell = (north * side + east).astype(np.int64)
         pairs += np.bincount(cell, minlength=side * side)
-        sums += np.bincount(cell, (values[first] - values[second]) ** 2 / 2, side * side)
+        sums += np.bincount(cell, half_products(values, others, first, second), side * side)
     # A pair counts in both directions.
     pairs, sums = pairs + pairs[::-1], sums + sums[::-1]
     semivariance = sums / np.where(pairs > 0, pairs, np.nan)
@@ -124,6 +136,12 @@ def surface(points: Floats, values: Floats, reach: float, cells: int = 10) -> tu
         semivariance.reshape(side, side),
         pairs.reshape(side, side).astype(np.int64),
     )
+
+
+def half_products(values: Floats, others: Floats | None, first: Ints, second: Ints) -> Floats:
+    """Each pair's share of a variogram, or with `others`, of a cross-variogram."""
+    others = values if others is None else others
+    return (values[first] - values[second]) * (others[first] - others[second]) / 2
 
 
 def _pairs(points: Floats, edges: Floats, budget: float) -> Iterator[tuple[Ints, Ints, Floats]]:

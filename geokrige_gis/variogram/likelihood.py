@@ -19,29 +19,22 @@ class Likelihood:
 
     def __init__(self, observations: Observations, *, restricted: bool = True) -> None:
         members = likelihood_blocks(observations.points, exact_up_to=EXACT_UP_TO, most=2600, size=90, spread=240)
-        self._blocks = [_Block(observations.take(rows), restricted) for rows in members]
+        self._blocks = [Block(observations.take(rows), restricted) for rows in members]
         self.members: Ints = np.concatenate(members)
         self.dimensions = observations.points.shape[1]
         self.features = quadratic_features(np.vstack([block.separations() for block in self._blocks]))
         self._cuts = np.cumsum([len(block.cells) for block in self._blocks])[:-1]
 
     def __call__(self, covariances: Floats, at_zero: float) -> tuple[float, Floats, float]:
-        value, by_pair, by_zero = 0.0, np.zeros(len(covariances)), 0.0
-        for block, pairs, out in zip(
-            self._blocks, *(np.split(a, self._cuts) for a in (covariances, by_pair)), strict=True
-        ):
-            try:
-                share, precision, dual = block.solve(pairs, at_zero)
-            except np.linalg.LinAlgError:
-                return FAILED, by_pair * 0, 0.0
-            # The derivative by the covariance matrix is (P - ααᵀ) / 2.
-            slope = blas.dsyrk(-1.0, dual, beta=1.0, c=precision, lower=1, overwrite_c=1)
-            np.take(slope.reshape(-1, order="F"), block.cells, out=out, mode="clip")
-            value, by_zero = value + share, by_zero + np.trace(slope) / 2
-        return value, by_pair, by_zero
+        parts = [
+            block.differentiate(pairs, at_zero)
+            for block, pairs in zip(self._blocks, np.split(covariances, self._cuts), strict=True)
+        ]
+        values, by_pair, by_own = zip(*parts, strict=True)
+        return sum(values), np.concatenate(by_pair), float(sum(map(np.sum, by_own)))
 
 
-class _Block:
+class Block:
     """Works on the lower triangle alone."""
 
     def __init__(self, observations: Observations, restricted: bool) -> None:
@@ -61,7 +54,17 @@ class _Block:
         column, row = np.divmod(self.cells, self._size)
         return self._observations.points[row] - self._observations.points[column]
 
-    def solve(self, pairs: Floats, at_zero: float) -> tuple[float, Floats, Floats]:
+    def differentiate(self, pairs: Floats, own: Floats | float) -> tuple[float, Floats, Floats]:
+        """The block's share of the objective, and its derivatives by the pairs' covariances and the samples' own."""
+        try:
+            value, precision, dual = self._solve(pairs, own)
+        except np.linalg.LinAlgError:
+            return FAILED, np.zeros(len(pairs)), np.zeros(self._size)
+        # The derivative by the covariance matrix is (P - ααᵀ) / 2.
+        slope = blas.dsyrk(-1.0, dual, beta=1.0, c=precision, lower=1, overwrite_c=1)
+        return value, np.take(slope.reshape(-1, order="F"), self.cells), slope.diagonal() / 2
+
+    def _solve(self, pairs: Floats, at_zero: Floats | float) -> tuple[float, Floats, Floats]:
         """The block's share of the objective, its precision matrix P, and α = Pz."""
         flat = np.zeros(self._size**2)
         flat[self.cells] = pairs

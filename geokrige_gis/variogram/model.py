@@ -14,7 +14,7 @@ from .terms import Nugget, Term
 from .text import Unknown, parse_text
 
 MOST_TERMS = 12
-_AMPLITUDES = ("sill", "slope")
+_AMPLITUDES = ("sill", "slope", "linear", "cubic", "quintic")
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,6 +35,8 @@ class Variogram:
         object.__setattr__(self, "terms", tuple(self.terms))
         if not 1 <= len(self.terms) <= MOST_TERMS:
             raise OptionError(f"A variogram has 1 to {MOST_TERMS} terms, not {len(self.terms)}.")
+        if len({len(term._matrix) for term in self.terms}) > 1:
+            raise OptionError("Every term of a coregionalisation needs a matrix of sills, and all of one size.")
         if self.frame not in (None, "map", "ground"):
             raise OptionError(f"The frame of a variogram is map or ground, not {self.frame!r}.")
 
@@ -67,7 +69,7 @@ class Variogram:
 
     @property
     def nugget(self) -> float:
-        return sum(term.sill for term in self.terms if isinstance(term, Nugget))
+        return sum(term._amplitude for term in self.terms if isinstance(term, Nugget))
 
     @property
     def sill(self) -> float:
@@ -75,8 +77,24 @@ class Variogram:
         return sum(term._amplitude if term._bounded else np.inf for term in self.terms if term._amplitude)
 
     @property
+    def _variables(self) -> int:
+        return len(self.terms[0]._matrix)
+
+    @property
+    def _sills(self) -> Floats:
+        """The total sills, as a matrix over the variables."""
+        return np.sum([term._matrix for term in self.terms], axis=0)
+
+    @property
+    def _order(self) -> int:
+        """The order of the polynomial that the weights must filter."""
+        return int(max(getattr(term, "order", 0) for term in self.terms))
+
+    @property
     def _continuous(self) -> list[Term]:
-        return [term for term in self.terms if not isinstance(term, Nugget) and term._amplitude]
+        return [
+            term for term in self.terms if not isinstance(term, Nugget) and (term._amplitude or np.any(term._matrix))
+        ]
 
     @property
     def _main(self) -> Term | None:
@@ -107,7 +125,10 @@ class Variogram:
     def _with_nugget(self, sill: float) -> Variogram:
         return replace(self, terms=(Nugget(sill), *(term for term in self.terms if not isinstance(term, Nugget))))
 
-    def _mapped(self, change: Any) -> Variogram:
+    def _mapped(self, change_number: Any) -> Variogram:
+        def change(name: str, value: Any) -> Any:
+            return tuple(change(name, one) for one in value) if isinstance(value, tuple) else change_number(name, value)
+
         terms = [
             replace(term, **{name: change(name, value) for name, value in vars(term).items() if value is not None})
             for term in self.terms

@@ -14,7 +14,7 @@ from ..space.arrays import Floats
 from .terms import Nugget, Term
 
 _STEP = 1e-6
-_SHAPES = ("smoothness", "exponent")
+_SHAPES = ("smoothness", "exponent", "linear", "cubic", "quintic")
 # What an objective returns for a model that it cannot evaluate.
 FAILED = 1e12
 

@@ -16,7 +16,7 @@ from .likelihood import Likelihood
 from .model import Variogram
 from .observations import Observations
 from .optimizer import Family, Objective, Optimum, evaluate, minimize
-from .terms import Nugget, Term
+from .terms import Generalized, Nugget, Term
 from .text import Outline, Unknown
 
 CRITERIA = ("reml", "ml", "wls")
@@ -34,10 +34,14 @@ def fit_templates(observations: Observations, templates: list[list[Outline]], cr
     if variance == 0:
         return Variogram((Nugget(0.0),))
     outlines = [outline for template in templates for outline in template]
+    if any(kind is Generalized or isinstance(arguments.get("sill"), list) for kind, arguments in outlines):
+        raise OptionError("A generalized covariance or a coregionalisation is given in full, or left out to be fitted.")
     if criterion == "ml" and not all(kind._bounded for kind, _ in outlines):
         raise OptionError('A term without a sill has no ordinary likelihood. Use `fitting="reml"`.')
     size = math.sqrt(2 * standard.points.var(axis=0).sum())
-    spaces = [_Space(template, size, variance) for template in templates]
+    spaces = [
+        _Space(template, size, 2 * float(standard.points[:, -1].std()) or size, variance) for template in templates
+    ]
 
     def best(objective: Objective) -> Variogram:
         optimum = min((space.fit(objective) for space in spaces), key=lambda found: found.value)
@@ -71,8 +75,8 @@ class _Parameter:
 class _Space:
     """The free parameters of a template."""
 
-    def __init__(self, outlines: list[Outline], size: float, variance: float) -> None:
-        self._outlines, self._size, self._variance = outlines, size, variance
+    def __init__(self, outlines: list[Outline], size: float, depth: float, variance: float) -> None:
+        self._outlines, self._size, self._depth, self._variance = outlines, size, depth, variance
         self._parameters = [
             self._parameter(number, name, value)
             for number, (_, arguments) in enumerate(outlines)
@@ -92,6 +96,7 @@ class _Space:
         natural = {
             "sill": (1e-8 * variance, 1e4 * variance),
             "slope": (1e-8 * variance / max(size**2, 1), 1e4 * variance / min(size**2, 1)),
+            "vertical_range": (1e-5 * self._depth, 100 * max(size, self._depth)),
             "azimuth": (-360, 360),
             "smoothness": (0.1, 8),
             "exponent": (0.02, 1.98),
@@ -124,6 +129,7 @@ class _Space:
                 "minor_range": 0.5
                 * (given_range if isinstance(given_range, float) and given_range < math.inf else length),
                 "azimuth": azimuth if one.high - one.low >= 180 else one.low + (one.high - one.low) * azimuth / 180,
+                "vertical_range": self._depth * reach,
                 "smoothness": 1.0,
                 "exponent": 1.0,
                 "ratio": 0.5,

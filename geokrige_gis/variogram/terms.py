@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import MISSING, dataclass, field, fields, replace
 from functools import lru_cache
 from numbers import Real
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from scipy import optimize, special
@@ -17,6 +17,8 @@ from ..space.arrays import Floats
 if TYPE_CHECKING:
     from .model import Variogram
 
+Matrix = tuple[tuple[float, ...], ...]
+
 
 @dataclass(frozen=True, repr=False)
 class Term:
@@ -26,13 +28,16 @@ class Term:
     _bounded: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            value = getattr(self, field.name)
-            if value is None and field.default is None:
+        for one in fields(self):
+            value = getattr(self, one.name)
+            if value is None and one.default is None:
+                continue
+            if one.name == "sill" and isinstance(value, list | tuple | np.ndarray):
+                object.__setattr__(self, "sill", _valid_matrix(value, self._name))
                 continue
             if isinstance(value, bool) or not isinstance(value, Real) or value != value:
-                raise OptionError(f"The {field.name} of a {self._name} term must be a number, not {value!r}.")
-            object.__setattr__(self, field.name, float(value))
+                raise OptionError(f"The {one.name} of a {self._name} term must be a number, not {value!r}.")
+            object.__setattr__(self, one.name, float(value))
         self._check()
 
     def __add__(self, other: Term | Variogram) -> Variogram:
@@ -42,15 +47,17 @@ class Term:
 
     def __repr__(self) -> str:
         given = [
-            f"{field.name}={number_text(getattr(self, field.name))}"
-            for field in fields(self)
-            if field.default is MISSING or getattr(self, field.name) != field.default
+            f"{one.name}={number_text(getattr(self, one.name))}"
+            for one in fields(self)
+            if one.default is MISSING or getattr(self, one.name) != one.default
         ]
         return f"{self._name}({', '.join(given)})"
 
     def _require(self, name: str, holds: bool, rule: str) -> None:
         if not holds:
-            raise OptionError(f"The {name} of a {self._name} term must be {rule}, not {getattr(self, name):g}.")
+            raise OptionError(
+                f"The {name} of a {self._name} term must be {rule}, not {number_text(getattr(self, name))}."
+            )
 
     def _check(self) -> None:
         raise NotImplementedError
@@ -59,6 +66,12 @@ class Term:
     def _amplitude(self) -> float:
         """The factor that scales the term: its sill or its slope."""
         raise NotImplementedError
+
+    @property
+    def _matrix(self) -> Matrix:
+        """The sill as a matrix over the variables."""
+        sill = vars(self).get("sill", 0.0)
+        return sill if isinstance(sill, tuple) else ((sill,),)
 
     @property
     def _smooth(self) -> bool:
@@ -86,35 +99,41 @@ class Term:
 class Nugget(Term):
     """Variation at distances too short for the samples to show."""
 
-    sill: float
+    sill: float | Matrix
     _name = "nugget"
 
     def __repr__(self) -> str:
         return f"nugget({number_text(self.sill)})"
 
     def _check(self) -> None:
-        self._require("sill", 0 <= self.sill < math.inf, "0 or more")
+        self._require("sill", 0 <= self._amplitude < math.inf, "0 or more")
 
     @property
     def _amplitude(self) -> float:
-        return self.sill
+        return self._matrix[0][0]
 
 
 @dataclass(frozen=True, repr=False)
 class RangedTerm(Term):
     """A term with a sill. `range` is the practical range along `azimuth`, and `minor_range` that across it."""
 
-    sill: float
+    sill: float | Matrix
     range: float
     minor_range: float | None = None
     azimuth: float = 0.0
+    vertical_range: float | None = field(default=None, kw_only=True)
 
     def _check(self) -> None:
-        self._require("sill", 0 <= self.sill < math.inf, "0 or more")
+        self._require("sill", 0 <= self._amplitude < math.inf, "0 or more")
         self._require("range", self.range > 1e-100, "above 0")
         self._require("azimuth", abs(self.azimuth) <= 360, "in degrees, from -360 to 360")
+        self._require("vertical_range", self.vertical_range is None or self.vertical_range > 1e-100, "above 0")
         if self.minor_range is None:
-            self._require("range", self.range < math.inf, "finite, unless a minor_range makes the term zonal")
+            self._require(
+                "range",
+                min(self.range, self.vertical_range or math.inf) < math.inf,
+                "finite, unless a minor_range makes the term zonal",
+            )
             self._require("azimuth", self.azimuth == 0, "left out, unless there is a minor_range")
         else:
             holds = 1e-100 < self.minor_range <= self.range and self.minor_range < math.inf
@@ -122,14 +141,20 @@ class RangedTerm(Term):
 
     @property
     def _amplitude(self) -> float:
-        return self.sill
+        return self._matrix[0][0]
 
     @property
     def _anisotropic(self) -> bool:
         return self.minor_range not in (None, self.range)
 
     def _axes(self, dimensions: int) -> Floats:
-        return _ellipse(self.range, self.minor_range or self.range, self.azimuth, self.range, dimensions)
+        return _ellipse(
+            self.range, self.minor_range or self.range, self.azimuth, self.vertical_range or self.range, dimensions
+        )
+
+    def _stretched(self, factor: float) -> RangedTerm:
+        ranges = {name: value * factor for name, value in vars(self).items() if name.endswith("range") and value}
+        return replace(self, **ranges)
 
 
 @dataclass(frozen=True, repr=False)
@@ -265,11 +290,79 @@ class Power(Term):
         return self.exponent / 2 * unit / squared
 
 
-TERMS: dict[str, type[Term]] = {term._name: term for term in (Nugget, Spherical, Exponential, Gaussian, Matern, Power)}
+@dataclass(frozen=True, repr=False)
+class Generalized(Term):
+    """The generalized covariance -linear·h + cubic·h³ - quintic·h⁵ of an intrinsic random function of `order` 0 to 2."""
+
+    order: float
+    linear: float = 0.0
+    cubic: float = 0.0
+    quintic: float = 0.0
+    _name = "generalized"
+    _bounded = False
+
+    def _check(self) -> None:
+        self._require("order", self.order in (0, 1, 2), "0, 1 or 2")
+        self._require("linear", 0 <= self.linear < math.inf, "0 or more")
+        self._require(
+            "quintic", 0 <= self.quintic < math.inf and (self.order == 2 or not self.quintic), "0, or more at order 2"
+        )
+        least = -10 / 3 * math.sqrt(self.linear * self.quintic)
+        self._require(
+            "cubic",
+            least <= self.cubic < math.inf and (self.order > 0 or not self.cubic),
+            f"0, or from order 1 on at least {least + 0:g}",
+        )
+
+    @property
+    def _amplitude(self) -> float:
+        return float(bool(self.linear or self.cubic or self.quintic))
+
+    def _axes(self, dimensions: int) -> Floats:
+        if dimensions == 3:
+            self._require(
+                "cubic",
+                self.cubic >= -math.sqrt(10 * self.linear * self.quintic),
+                "at least -√(10·linear·quintic) in space",
+            )
+        return np.eye(dimensions)
+
+    def _covariance(self, squared: Floats, amplitude: float) -> Floats:
+        factor = (self.cubic - self.quintic * squared) * squared - self.linear
+        np.sqrt(squared, out=squared)
+        squared *= factor
+        return squared
 
 
-def number_text(value: float) -> str:
-    """The shortest text that reads back as the same number."""
+TERMS: dict[str, type[Term]] = {
+    term._name: term for term in (Nugget, Spherical, Exponential, Gaussian, Matern, Power, Generalized)
+}
+
+
+def _valid_matrix(rows: Any, name: str) -> Matrix:
+    try:
+        matrix = np.array(rows, float)
+    except (TypeError, ValueError):
+        matrix = np.empty(0)
+    if matrix.ndim != 2 or len(matrix) != matrix.shape[1] or not len(matrix) or not np.isfinite(matrix).all():
+        raise OptionError(
+            f"The sill of a {name} term must be a number or a square matrix, such as [[1, 0.6], [0.6, 2]]."
+        )
+    scale = np.sqrt(np.maximum(matrix.diagonal(), 1e-100))
+    with np.errstate(over="ignore", invalid="ignore"):
+        unit = np.clip(matrix / np.outer(scale, scale), -2, 2)
+    if np.abs(unit - unit.T).max() > 1e-9 or np.linalg.eigvalsh(unit).min() < -1e-9:
+        raise OptionError(
+            f"The sills {number_text(matrix.tolist())} of a {name} term are no valid coregionalisation: the matrix must be "
+            "symmetric and positive semi-definite, so no cross sill may exceed √(sill₁·sill₂). Lower it, or have it fitted."
+        )
+    return tuple(map(tuple, matrix.tolist()))
+
+
+def number_text(value: Any) -> str:
+    """The shortest text that reads back as the same number or matrix."""
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(map(number_text, value))}]"
     return repr(float(value)).removesuffix(".0")
 
 

@@ -19,6 +19,8 @@ _LONGEST = 10_000
 _PURPOSES = ("frame", "transformation")
 _EXAMPLE = "nugget(0.05) + spherical(sill=0.6, range=1400)"
 _TERM = re.compile(r"\s*([^\W\d]\w*)\s*(?:\(([^()]*)\))?\s*(\+|$)")
+# Up to the next comma outside a matrix.
+_ARGUMENT = re.compile(r"([^,\[]*(?:\[\s*\[[^=]*?\]\s*\][^,]*|\[[^,]*)?),")
 _NUMBER = re.compile(r"[+-]?(inf|(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?)", re.ASCII)
 
 
@@ -64,7 +66,7 @@ def _term(name: str, inside: str | None) -> Outline:
     if inside is None:
         return kind, dict.fromkeys(required, Unknown())
     arguments: dict[str, Any] = {}
-    for position, argument in enumerate(inside.split(",") if inside.strip() else []):
+    for position, argument in enumerate(_ARGUMENT.findall(inside + ",") if inside.strip() else []):
         key, _, value = (part.strip() for part in argument.rpartition("="))
         # Only the first value may go unnamed, so that a decimal comma is never read as two values.
         if not key and position == 0 and len(required) == 1:
@@ -83,7 +85,11 @@ def _term(name: str, inside: str | None) -> Outline:
     return kind, arguments
 
 
-def _value(text: str, key: str) -> float | Unknown:
+def _value(text: str, key: str) -> float | Unknown | list[list[float]]:
+    if key == "sill" and (matrix := re.fullmatch(r"\[\s*\[(.*)\]\s*\]", text, re.DOTALL)):
+        rows = [[cell.strip() for cell in row.split(",")] for row in re.split(r"\]\s*,\s*\[", matrix[1])]
+        if all(_NUMBER.fullmatch(cell) for row in rows for cell in row):
+            return [list(map(float, row)) for row in rows]
     if text == "?":
         return Unknown()
     numbers = [part.strip() for part in text.split("..")]

@@ -126,7 +126,8 @@ def choice_in_words(found: dict[str, Any]) -> str:
         f"{abs(found[key + '_gain']):.0%} {'lower' if found[key + '_gain'] >= 0 else 'higher'}"
         for key in ("rmse", "crps")
     ]
-    return f"{tried}, {found['chosen']} won: against {found['simplest']}, its RMSE is {changes[0]} and its CRPS {changes[1]}."
+    against = f"Against the simplest, {found['simplest']}, its RMSE is {changes[0]} and its CRPS {changes[1]}."
+    return f"{tried}, {found['chosen']} won. {against}"
 
 
 def _plans(survey: Survey, options: FitOptions, every: bool) -> Iterator[FitOptions]:
@@ -143,6 +144,13 @@ def _plans(survey: Survey, options: FitOptions, every: bool) -> Iterator[FitOpti
     classed, drifting = bool(options.classes) and not _is_continuous(survey), bool(options.drift or options.trend)
     fitted = options.variogram is None
     indicators = is_called_for(survey, options)
+    if options.mean is not None and options.classes:
+        raise OptionError("No method takes both a known `mean` and `classes`. Leave one of them out.")
+    if options.secondary:
+        if fitted:
+            yield plan("ordinary" if options.mean is None else "simple")
+        yield plan("cokriging")
+        return
     if options.mean is not None:
         yield plan("simple")
         return
@@ -155,7 +163,7 @@ def _plans(survey: Survey, options: FitOptions, every: bool) -> Iterator[FitOpti
             if classed:
                 yield plan("external-drift", classes=True, transformation=transformation)
                 yield plan("simple-updating", classes=True, transformation=transformation, indicator_variograms=None)
-    free = fitted and not options.transformation
+    free = fitted and not options.transformation and options.error_variance is None
     if indicators or (every and free):
         if every or not drifting:
             yield plan("indicator", plain=True)
@@ -169,6 +177,8 @@ def _plans(survey: Survey, options: FitOptions, every: bool) -> Iterator[FitOpti
         yield plan("markov-bayes", classes=True, plain=bool(options.classes))
     if every and free and not indicators:
         yield plan("disjunctive")
+    if every and fitted and not indicators:
+        yield plan("irf", plain=True)
 
 
 def _is_continuous(survey: Survey) -> bool:
@@ -196,7 +206,7 @@ def _tried(survey: Survey, plan: FitOptions, folds: ValidationOptions, threshold
 def _label(plan: FitOptions, survey: Survey) -> str:
     inputs = [name for name in ("drift", "trend", "classes") if getattr(plan, name)]
     shown = inputs and plan.method in ("external-drift", "indicator", "markov-bayes")
-    notes = [*([" and ".join(inputs)] if shown else []), *filter(None, [plan.transformation])]
+    notes = [*(["with " + " and ".join(inputs)] if shown else []), *filter(None, [plan.transformation])]
     return f"{plan.method} ({', '.join(notes)})" if notes else str(plan.method)
 
 

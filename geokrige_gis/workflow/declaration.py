@@ -93,7 +93,7 @@ def _integer(value: Any, name: str, _: Option) -> int:
     return int(number)
 
 
-def _numbers(value: Any, name: str, _: Option) -> tuple[float, ...]:
+def parse_list(value: Any, name: str, _: Option | None = None) -> tuple[float, ...]:
     items = [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)
     numbers = []
     for item in items:
@@ -108,9 +108,12 @@ def _numbers(value: Any, name: str, _: Option) -> tuple[float, ...]:
 
 
 def _extent(value: Any, name: str, declared: Option) -> tuple[float, ...]:
-    box = _numbers(value.replace(",", " ") if isinstance(value, str) else value, name, declared)
+    box = parse_list(value.replace(",", " ") if isinstance(value, str) else value, name, declared)
     if len(box) != 4 or not (box[0] < box[2] and box[1] < box[3]):
-        raise OptionError(f"`{name}` is xmin, ymin, xmax, ymax, each minimum below its maximum; not {box}.")
+        raise OptionError(
+            f"`{name}` is xmin, ymin, xmax, ymax, each minimum below its maximum; not {box}. "
+            "Across the antimeridian, count on: 178 to 182."
+        )
     return box
 
 
@@ -141,7 +144,7 @@ _CONVERTERS: dict[str, Callable[[Any, str, Option], Any]] = {
     "number": _number,
     "positive": _positive,
     "integer": _integer,
-    "numbers": _numbers,
+    "numbers": parse_list,
     "extent": _extent,
     "choice": _choice,
     "flag": _flag,

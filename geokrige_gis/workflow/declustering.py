@@ -6,27 +6,27 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 from scipy.spatial import ConvexHull
 
 from ..errors import InputError, OptionError, counted, listed
 from ..feedback import notify
+from ..kriging.areal import Areas
 from ..kriging.declustering import cell_weights, polygon_weights, usual_cell
 from ..kriging.drift import Drift
 from ..kriging.kriging import Kriging
 from ..kriging.neighborhoods.choice import choose
-from ..space.arrays import Flags, Floats, diameter
+from ..space.arrays import Flags, Floats
 from ..space.protocols import Gis, Polygon
-from ..space.quadrature import pieces
-from ..space.rings import densified, oriented, signed_area
+from ..space.quadrature import cover
+from ..space.rings import densified, oriented
 from ..space.samples import Sites
 from .inputs.overlap import note_shared_crs
 from .inputs.polygons import PolygonMap
+from .inputs.reading import read_survey
 from .inputs.sources import Polygons, as_source
-from .inputs.survey import Survey, read_survey
+from .inputs.survey import Survey, lies_apart
 from .methods.scale import note_substitution
 from .options import DeclusterOptions, SampleOptions
-from .targets import lies_apart
 from .threads import one_blas_thread
 from .variography import observations_of, settle_variogram
 
@@ -103,11 +103,9 @@ def _by_kriging(survey: Survey, rings: list[Floats], options: DeclusterOptions) 
     samples = survey.samples
     drift = Drift.of(samples)
     variogram = settle_variogram(survey, observations_of(samples, drift), options.variogram)
-    step = np.sqrt(sum(map(signed_area, rings)) / np.clip(4 * len(samples), 10_000, 200_000))
-    step = max(step, diameter(np.vstack(rings)) / 3000)
-    points, areas = pieces(rings, (step, step))
+    points, areas = cover(rings, np.clip(4 * len(samples), 10_000, 200_000))
     kriging = Kriging(samples, variogram, drift, choose(None, len(samples)))
-    weights = kriging.weights(Sites.plain(points), sparse.csr_matrix(areas / areas.sum())).toarray()[0]
+    weights = kriging.weights(Areas.of(Sites.plain(points), areas, np.zeros(len(areas), np.int64), 1))[0]
     if negative := int((weights < 0).sum()):
         notify(
             "negative-weights",

@@ -75,6 +75,18 @@ def diagnose_values(survey: Survey, options: FitOptions) -> None:
 def diagnose_shape(survey: Survey, observations: Observations, options: FitOptions) -> None:
     field = survey.field
     standard, variance = observations.standardized()
+    # The known mean has been taken off the observations, so they should lie on both sides of 0.
+    if (
+        options.mean is not None
+        and np.ptp(observations.values)
+        and not observations.values.min() <= 0 <= observations.values.max()
+    ):
+        scale = f" It is on the {options.transformation} scale, as the variogram is." if options.transformation else ""
+        notify(
+            "mean-outside-data",
+            f"All samples lie on one side of the known `mean`, which pulls the map away from them.{scale}",
+            serious=True,
+        )
     if variance == 0 and np.ptp(survey.samples.values):
         notify("exact-drift", f"The drift explains {field} exactly, so the variance is 0. Is it the same quantity?")
     if variance == 0 or options.variogram is not None or len(standard) < 20:

@@ -7,13 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import OptionError
+from ..errors import InputError, OptionError, counted
 from ..feedback import notify
 from ..kriging.drift import Drift
 from ..space.arrays import Floats
+from ..space.coincidence import Coincidences
 from ..space.protocols import Gis
 from ..variogram.experimental import DEFAULT_LAGS, WEAK_PAIRS, Direction, Lags, experimental, largest_distance
-from .inputs.survey import Survey, read_survey
+from .inputs.reading import read_survey
+from .inputs.survey import Survey
 from .methods.scale import note_substitution
 from .options import VariogramOptions
 from .threads import one_blas_thread
@@ -30,11 +32,14 @@ class Exploration:
     estimator: str
     # One for each direction.
     lags: tuple[Lags, ...]
+    # The second variable of a cross-variogram.
+    others: Floats | None = None
 
     @property
     def title(self) -> str:
         residual = self.values is not self.survey.samples.values
-        return f"residuals of {self.survey.field}" if residual else self.survey.field
+        names = " × ".join([self.survey.field, *dict(self.survey.secondary)])
+        return f"residuals of {names}" if residual else names
 
 
 def explore(gis: Gis, points: Any, field: str, options: VariogramOptions) -> Exploration:
@@ -42,16 +47,22 @@ def explore(gis: Gis, points: Any, field: str, options: VariogramOptions) -> Exp
         raise OptionError(f"`trend` is the order of a polynomial, 1 or 2, not {options.trend}.")
     survey = read_survey(gis, points, field, options)
     note_substitution(survey)
+    survey, others = _paired(survey, options) if options.secondary else (survey, None)
     samples = survey.samples
     values = samples.values
     if options.drift or options.trend:
         values = observations_of(
             samples, Drift.of(samples, order=options.trend or 0, names=survey.drift_names)
         ).residuals()
+    if others is not None and values is not samples.values:
+        others = observations_of(
+            samples, Drift.of(samples, order=options.trend or 0, names=survey.drift_names), others
+        ).residuals()
     estimator, edges = options.estimator or "matheron", _edges(samples.coordinates, options)
     with one_blas_thread():
         lags = [
-            experimental(samples.coordinates, values, edges, estimator, one) for one in _directions(survey, options)
+            experimental(samples.coordinates, values, edges, estimator, one, others)
+            for one in _directions(survey, options)
         ]
     pairs = np.concatenate([one.pairs for one in lags])
     if not pairs.any():
@@ -64,7 +75,22 @@ def explore(gis: Gis, points: Any, field: str, options: VariogramOptions) -> Exp
             f"{weak} of {len(pairs)} lags have fewer than {WEAK_PAIRS} pairs, which is weak evidence.",
             weak,
         )
-    return Exploration(survey, values, estimator, tuple(lags))
+    return Exploration(survey, values, estimator, tuple(lags), others)
+
+
+def _paired(survey: Survey, options: VariogramOptions) -> tuple[Survey, Floats]:
+    """The samples that have the second variable too, and its values there."""
+    if len(survey.secondary) != 1 or options.estimator not in (None, "matheron"):
+        raise OptionError("A cross-variogram takes one `secondary` variable at points, and the matheron `estimator`.")
+    name, second = survey.secondary[0]
+    own, primary = Coincidences(survey.samples.tree).find(second.coordinates)
+    if len(own) < 3:
+        raise InputError(
+            f"A cross-variogram needs places with both {survey.field} and {name}, and there are {len(own)}."
+        )
+    if unpaired := len(survey.samples) - len(own):
+        notify("unpaired", f"Left out {counted(unpaired, 'sample')} without a value of {name}.", unpaired)
+    return survey.with_samples(survey.samples.take(primary)), second.values[own]
 
 
 def _edges(points: Floats, options: VariogramOptions) -> Floats:

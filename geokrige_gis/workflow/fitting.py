@@ -11,7 +11,8 @@ from ..space.arrays import shuffled
 from ..space.protocols import Gis
 from .comparison import choose
 from .diagnosis import diagnose_calibration, diagnose_values
-from .inputs.survey import Survey, read_survey
+from .inputs.reading import read_survey
+from .inputs.survey import Survey
 from .methods.table import check_values, with_method
 from .model import FittedModel
 from .options import FitOptions

@@ -11,7 +11,7 @@ import numpy as np
 from ..feedback import Notice, recording
 from ..kriging.distributions import Bounded, Distribution, Normal, Pinned
 from ..space.arrays import Ints
-from ..space.samples import Samples, Sites
+from ..space.samples import Sites
 from .inputs.survey import Survey
 from .methods.recipe import Predictor, Recipe
 from .methods.table import METHODS
@@ -52,10 +52,6 @@ class FittedModel:
         vars(model)["predictor"] = self.predictor
         return model
 
-    def with_samples(self, samples: Samples) -> FittedModel:
-        """The same recipe on other samples."""
-        return replace(self, survey=self.survey.with_samples(samples))
-
     def predict(self, targets: Sites) -> Distribution:
         found = self.predictor.predict(targets)
         if not isinstance(found, Normal) and not self.survey.categories:
@@ -67,12 +63,12 @@ class FittedModel:
                 else samples.error[sample] == 0
             )
             found = Pinned(found, target[certain], samples.values[sample[certain]]) if certain.any() else found
-        return self._bounded(found)
+        return self.bounded(found)
 
     def leave_one_out(self, samples: Ints) -> Distribution:
-        return self._bounded(self.predictor.leave_one_out(samples))
+        return self.bounded(self.predictor.leave_one_out(samples))
 
-    def _bounded(self, distribution: Distribution) -> Distribution:
+    def bounded(self, distribution: Distribution) -> Distribution:
         if self.recipe.minimum is None and self.recipe.maximum is None:
             return distribution
         return Bounded(distribution, self.recipe.minimum, self.recipe.maximum)

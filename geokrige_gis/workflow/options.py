@@ -12,6 +12,9 @@ METHODS = (
     "simple",
     "universal",
     "external-drift",
+    "residual",
+    "irf",
+    "cokriging",
     "indicator",
     "disjunctive",
     "simple-updating",
@@ -87,7 +90,11 @@ class FitOptions(SampleOptions):
         ("reml", "ml", "wls"),
     )
     mean: Any = option(
-        "number-or-other", "Known mean", "The known mean, for simple kriging: a number or a raster.", (), "VALUE"
+        "number-or-other",
+        "Known mean",
+        "The known mean, for simple kriging: a number or a raster, on the scale of the transformation.",
+        (),
+        "VALUE",
     )
     neighbors: Any = option(
         "other",
@@ -98,6 +105,26 @@ class FitOptions(SampleOptions):
     )
     minimum: float | None = option("number", "Lowest possible value", "The lowest possible value, such as 0 for rain.")
     maximum: float | None = option("number", "Highest possible value", "The highest possible value.")
+    error_variance: Any = option(
+        "number-or-other",
+        "Error variance",
+        "The variance of each sample's measurement error: a number or a field.",
+        (),
+        "VALUE",
+    )
+    secondary: tuple[Any, ...] = option(
+        "sources",
+        "Secondary variables",
+        "A related variable for cokriging: a field, one of another layer as in wells.gpkg|field=ec, or a raster.",
+        placeholder="SOURCE",
+    )
+    z: Any = option(
+        "other",
+        "Height or depth",
+        "Krige in three dimensions, with this field as z, or the points' Z with 'geometry'.",
+        (),
+        "FIELD",
+    )
     transformation: str | None = option(
         "choice",
         "Transformation",
@@ -152,6 +179,18 @@ class ProductOptions(Options):
     quantiles: tuple[float, ...] = option(
         "numbers", "Quantile levels", "Give the quantile at this level, such as 0.95."
     )
+    components: bool = option(
+        "flag", "Trend and residual", "With the method residual, also give the trend and the residual."
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class TargetOptions(ReadOptions):
+    """How to read the places to predict at."""
+
+    z: Any = option(
+        "other", "Height or depth", "The targets' z, if it is not named as that of the samples.", (), "FIELD"
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,6 +208,8 @@ class MapOptions(ProductOptions):
     mask: Any = option(
         "other", "Mask", "Map only inside these polygons, or where this raster is neither nodata nor 0.", (), "FILE"
     )
+    block: bool = option("flag", "Cell means", "Give the mean over each cell, in place of the value at its centre.")
+    levels: tuple[float, ...] = option("numbers", "Levels", "For a model with z: map at this z, a band each.")
     threads: int | None = option("integer", "Threads", "The number of threads; by default one per core.")
     tile_size: int | None = option("integer", "Tile size", "The side of a tile, in cells (256). It changes no value.")
 
@@ -197,6 +238,13 @@ class CompareOptions(ValidationOptions):
 class VariogramOptions(SampleOptions):
     """An experimental variogram."""
 
+    secondary: tuple[Any, ...] = option(
+        "sources",
+        "Second variable",
+        "Give the cross-variogram with this field, at the places that have both.",
+        (),
+        "FIELD",
+    )
     estimator: str | None = option(
         "choice",
         "Estimator",

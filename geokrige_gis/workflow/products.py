@@ -4,21 +4,24 @@ from __future__ import annotations
 
 import colorsys
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ..errors import OptionError, counted, listed
 from ..feedback import notify
+from ..kriging.distributions import Distribution
 from ..kriging.marginal import Marginal
 from ..space.arrays import Flags, Floats
 from ..space.protocols import RasterLayout
 from ..space.samples import Sites
 from ..variogram.terms import number_text
 from .methods.indicator import require_known
+from .methods.residual import ResidualPredictor
 from .model import FittedModel
-from .options import ProductOptions
+from .options import MapOptions, ProductOptions
 
 MOST_BANDS = 200
 # A drift this share of its sampled range beyond that range is an extrapolation.
@@ -41,6 +44,9 @@ class Products:
     model: FittedModel
     thresholds: tuple[float, ...]
     levels: tuple[float, ...]
+    components: bool
+    # The z of each map, for a model in three dimensions.
+    heights: tuple[float, ...] = ()
 
     @classmethod
     def of(cls, model: FittedModel, options: ProductOptions) -> Products:
@@ -53,7 +59,18 @@ class Products:
         if model.survey.categories and (thresholds or levels):
             raise OptionError("Categories have no order, so `exceed` and `quantiles` would be ignored. Leave them out.")
         _check_thresholds(model, thresholds)
-        return cls(model, thresholds, levels)
+        if options.components and (model.recipe.method != "residual" or model.recipe.transformation):
+            raise OptionError('`components` are those of `method="residual"`, without a transformation.')
+        heights = tuple(dict.fromkeys(getattr(options, "levels", ())))
+        if isinstance(options, MapOptions) and bool(heights) != bool(model.survey.z):
+            raise OptionError(
+                "`levels` and `z` go together: a model in three dimensions is mapped at levels, and no other is."
+            )
+        if heights and (model.survey.categories or len(heights) * (2 + len(thresholds) + len(levels)) > 5 * MOST_BANDS):
+            raise OptionError(
+                f"`levels` make at most {5 * MOST_BANDS:,} bands, and none of categories. Predict at points."
+            )
+        return cls(model, thresholds, levels, options.components, heights)
 
     @property
     def layouts(self) -> dict[str, RasterLayout]:
@@ -67,8 +84,14 @@ class Products:
             "variance": ("variance",),
             "exceedance": tuple(f"exceed_{name_part(threshold)}" for threshold in self.thresholds),
             "quantiles": tuple(f"quantile_{name_part(level)}" for level in self.levels),
+            **{name: (name,) * self.components for name in ("trend", "residual")},
         }
-        return {name: RasterLayout(names) for name, names in bands.items() if names}
+        ends = [f"_level_{name_part(height)}" for height in self.heights] or [""]
+        return {
+            name: RasterLayout(tuple(one + end for one in names for end in ends))
+            for name, names in bands.items()
+            if names
+        }
 
     @property
     def band_axes(self) -> dict[str, tuple[str, tuple[Any, ...]]]:
@@ -83,38 +106,68 @@ class Products:
     def blank(self, count: int) -> Layers:
         return {name: np.full((len(layout.bands), count), np.nan) for name, layout in self.layouts.items()}
 
-    def compute(self, sites: Sites, wanted: Flags) -> tuple[Layers, Counter[str]]:
+    def columns(self, layers: Layers) -> dict[str, Floats]:
+        return {
+            band: values
+            for name, layout in self.layouts.items()
+            for band, values in zip(layout.bands, layers[name], strict=True)
+        }
+
+    def compute(
+        self, sites: Sites, wanted: Flags, predict: Callable[[Sites], Distribution] | None = None
+    ) -> tuple[Layers, Counter[str]]:
         """Each layer as (band, site), with NaN at the sites that are not wanted."""
-        layers = self.blank(len(sites))
         if not wanted.any():
-            return layers, Counter()
-        where = slice(None) if wanted.all() else wanted
+            return self.blank(len(sites)), Counter()
         sites = sites if wanted.all() else sites.take(wanted)
-        distribution = self.model.predict(sites)
+        stack = [replace(sites, coordinates=np.insert(sites.coordinates, 2, z, axis=1)) for z in self.heights] or [
+            sites
+        ]
+        predictor = self.model.predictor
+        trends = (
+            [predictor.trend(one) for one in stack]
+            if self.components and isinstance(predictor, ResidualPredictor)
+            else []
+        )
+        layers, tally = self.express([(predict or self.model.predict)(one) for one in stack], wanted, trends)
+        drift = self.model.survey.samples.drift
+        if drift.shape[1]:
+            low, high = drift.min(axis=0), drift.max(axis=0)
+            reach = _DRIFT_REACH * (high - low)
+            tally["drift-extrapolated"] = int(
+                ((sites.drift < low - reach) | (sites.drift > high + reach)).any(axis=1).sum()
+            )
+        return layers, tally
+
+    def express(
+        self, found: Sequence[Distribution], wanted: Flags, trends: Sequence[Floats] = ()
+    ) -> tuple[Layers, Counter[str]]:
+        """The layers from a distribution of the wanted sites for each level."""
+        layers, where = self.blank(len(wanted)), slice(None) if wanted.all() else wanted
         bands = {
-            "prediction": [distribution.mean],
-            "variance": [distribution.variance],
-            "exceedance": map(distribution.exceedance, self.thresholds),
-            "quantiles": map(distribution.quantile, self.levels),
-            "category": map(np.add, [distribution.mean], [1]),
-            "probability": getattr(distribution, "probabilities", ()),
+            "prediction": (one.mean for one in found),
+            "variance": (one.variance for one in found),
+            "exceedance": (one.exceedance(threshold) for threshold in self.thresholds for one in found),
+            "quantiles": (one.quantile(level) for level in self.levels for one in found),
+            "trend": iter(trends),
+            "residual": (one.mean - trend for one, trend in zip(found, trends, strict=True)),
+            "category": (one.mean + 1 for one in found),
+            "probability": iter(getattr(found[0], "probabilities", ())),
         }
         for name, layer in layers.items():
             for band, values in zip(layer, bands[name], strict=True):
                 band[where] = values
-        marks = {**distribution.marks, **self._marks(sites, distribution.mean)}
-        return layers, Counter({code: int(np.count_nonzero(flags)) for code, flags in marks.items()})
-
-    def _marks(self, sites: Sites, prediction: Floats) -> dict[str, Flags]:
-        samples = self.model.survey.samples
-        marks = {"beyond-radius": np.isnan(prediction)}
-        if self.model.recipe.minimum is None and samples.values.min() >= 0:
-            marks["negative"] = prediction < -1e-12 * samples.values.max()
-        if sites.drift.shape[1]:
-            low, high = samples.drift.min(axis=0), samples.drift.max(axis=0)
-            reach = _DRIFT_REACH * (high - low)
-            marks["drift-extrapolated"] = ((sites.drift < low - reach) | (sites.drift > high + reach)).any(axis=1)
-        return marks
+        measured = self.model.survey.samples.values
+        never_negative = self.model.recipe.minimum is None and measured.min() >= 0
+        tally: Counter[str] = Counter()
+        for one in found:
+            marks = {
+                **one.marks,
+                "beyond-radius": np.isnan(one.mean),
+                "negative": never_negative & (one.mean < -1e-12 * measured.max()),
+            }
+            tally.update({code: int(np.count_nonzero(flags)) for code, flags in marks.items()})
+        return layers, tally
 
 
 def _check_thresholds(model: FittedModel, thresholds: tuple[float, ...]) -> None:

@@ -27,6 +27,16 @@ def plain_options(options: Options) -> dict[str, Any]:
     def plain(name: str, value: Any) -> Any:
         if name in ("class_groups", "class_parents"):
             return [", ".join(group) for group in parse_groups(value, name)]
+        if name == "mean" and isinstance(value, tuple | list):
+            return "; ".join(map(str, value))
+        if name == "z":
+            return "geometry" if value is True else str(getattr(value, "name", value))
+        if name == "secondary":
+            pairs = [value] if len(value) == 2 and hasattr(value[0], "columns") else value
+            return [
+                f"{points_text(one[0])}|field={one[1]}" if isinstance(one, tuple | list) else source_text(one)
+                for one in pairs
+            ]
         if isinstance(value, tuple | list):
             return [plain(name, item) for item in value]
         if isinstance(value, bool | int | float):

@@ -51,7 +51,9 @@ def save_model(model: FittedModel, path: Path, overwrite: bool) -> None:
         "name": survey.name,
         "field": survey.field,
         "frame": asdict(survey.frame),
-        "samples": {one.name: writer.array(getattr(survey.samples, one.name)) for one in fields(Samples)},
+        "samples": writer.samples(survey.samples),
+        "secondary": [[name, writer.samples(samples)] for name, samples in survey.secondary],
+        "z": survey.z,
         "drift": [writer.source(source) for source in survey.covariates.drift],
         "classes": [
             {"source": writer.source(one.source), "names": list(one.names.items()), "continuous": one.continuous}
@@ -111,6 +113,9 @@ class _Writer:
         self.arrays[name] = values.astype(str) if values.dtype == object else values
         return name
 
+    def samples(self, samples: Samples) -> dict[str, str]:
+        return {one.name: self.array(getattr(samples, one.name)) for one in fields(Samples)}
+
     def source(self, source: Auxiliary) -> dict[str, Any]:
         common: dict[str, Any] = {"name": source.name, "at_samples": source.at_samples}
         if isinstance(source, PolygonAuxiliary):
@@ -160,12 +165,7 @@ class _Reader:
             )
         stored = document["frame"]
         frame = Frame(stored["kind"], _crs(stored["crs"]), tuple(stored["center"]))
-        samples = Samples(**{name: self._array(member) for name, member in document["samples"].items()})
-        if (
-            len({len(getattr(samples, one.name)) for one in fields(Samples)}) > 1
-            or not np.isfinite(samples.values).all()
-        ):
-            raise ValueError("its samples are incomplete")
+        samples = self._samples(document["samples"])
         witnesses = _witnesses(samples, frame)
         mean = document["mean"]
         covariates = Covariates(
@@ -185,6 +185,8 @@ class _Reader:
             covariates,
             str(self._path.absolute()),
             tuple(document["categories"]),
+            document["z"],
+            tuple((name, self._samples(one)) for name, one in document["secondary"]),
         )
         notices = tuple(Notice(**notice) for notice in document["notices"])
         model = FittedModel(
@@ -198,6 +200,12 @@ class _Reader:
         # Whatever is wrong with the parts shows here, and not in the middle of a map.
         _ = model.predictor
         return model
+
+    def _samples(self, stored: dict[str, str]) -> Samples:
+        samples = Samples(**{name: self._array(member) for name, member in stored.items()})
+        if len({len(column) for column in vars(samples).values()}) > 1 or not np.isfinite(samples.values).all():
+            raise ValueError("its samples are incomplete")
+        return samples
 
     def _array(self, name: str) -> Array:
         return np.load(io.BytesIO(self._archive.read(name)), allow_pickle=False)

@@ -36,6 +36,8 @@ def model_summary(model: FittedModel) -> dict[str, Any]:
         "neighbors": str(recipe.neighbors),
         "mean": getattr(mean, "name", mean),
         "trend": recipe.trend,
+        "z": survey.z,
+        "uncertain_samples": int(np.count_nonzero(survey.samples.error)),
         "transformation": recipe.transformation,
         "box_cox": dict(zip(("power", "shift"), recipe.box_cox, strict=False)) or None,
         "nondetects": int(np.isfinite(survey.samples.limits).sum()),

@@ -7,13 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import InputError, counted
+from ..errors import InputError, OptionError, counted
 from ..feedback import listener, notify
-from ..space.arrays import Flags, Floats, diameter
+from ..space.arrays import Flags, Floats
+from ..space.protocols import Layer
 from ..space.samples import Sites
 from .inputs.overlap import bounds_of, box_grid, missed, note_shared_crs
-from .inputs.places import Places, require_plausible
-from .inputs.survey import Survey
+from .inputs.places import Places, read_places, require_plausible
+from .inputs.survey import Survey, lies_apart, lifted, z_name
+from .model import FittedModel
+from .options import ReadOptions
 from .products import Layers, Products, announce
 from .threads import in_threads
 
@@ -38,15 +41,21 @@ def sites_at(survey: Survey, places: Places, *, as_samples: bool = False) -> tup
         notify("far-targets", f"All points of {name} lie far from the samples. Check the CRS of both.", serious=True)
     sources = survey.covariates.sources
     return survey.covariates.sites(
-        coordinates, [one.of_samples(places) if as_samples else one.at(places) for one in sources]
+        lifted(coordinates, places, survey.z and "geometry"),
+        [one.of_samples(places) if as_samples else one.at(places) for one in sources],
     )
 
 
-def lies_apart(survey: Survey, coordinates: Floats) -> bool:
-    """Whether all these points are farther from the samples' box than that box is wide."""
-    samples = survey.samples.coordinates
-    gaps = np.maximum(np.maximum(samples.min(axis=0) - coordinates, coordinates - samples.max(axis=0)), 0)
-    return not (np.linalg.norm(gaps, axis=1) <= diameter(samples)).any()
+def read_targets(model: FittedModel, layer: Layer, options: ReadOptions) -> Places:
+    """A table with the samples' columns is read as they were."""
+    told = model.options
+    if options.x is None and layer.geometry == "none" and {told.get("x"), told.get("y")} <= set(layer.columns):
+        options = replace(options, x=told["x"], y=told["y"], crs=options.crs or told.get("crs"))
+    if getattr(options, "z", None) is not None and model.survey.z is None:
+        raise OptionError("The model has two dimensions, so `z` would be ignored. Give it when fitting.")
+    places = read_places(model.survey.gis, layer, replace(options, decimal=options.decimal or told.get("decimal")))
+    z = z_name(getattr(options, "z", None)) or model.survey.z
+    return replace(places, z=places.heights(z) if z else None)
 
 
 def predict_places(products: Products, places: Places) -> dict[str, Floats]:
@@ -70,9 +79,8 @@ def predict_places(products: Products, places: Places) -> dict[str, Floats]:
         return products.compute(sites.take(part), known[part])
 
     for number, (layers, counts) in enumerate(in_threads(compute, parts)):
-        for name, layout in products.layouts.items():
-            for band, values in zip(layout.bands, layers[name], strict=True):
-                columns[band][places.rows[parts[number]]] = values
+        for band, values in products.columns(layers).items():
+            columns[band][places.rows[parts[number]]] = values
         tally += counts
         listener().progress(number + 1, len(parts))
     announce(tally, "point")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,13 +12,13 @@ from ..feedback import checkpoint, notify
 from ..space.arrays import Floats, Ints, diameter, distinct_rows, shuffled
 from ..space.crs import Crs
 from ..space.samples import Samples
-from .inputs.fields import find_field
-from .inputs.places import read_places
-from .inputs.survey import measured, samples_of
+from .inputs.fields import find_field, folded
+from .inputs.places import open_layer
+from .inputs.reading import measured, samples_of
 from .model import FittedModel
-from .options import ReadOptions, ValidationOptions
+from .options import FitOptions, ReadOptions, ValidationOptions
 from .scores import Columns, Trial, crps_of, score_categories, score_values
-from .targets import sites_at
+from .targets import read_targets, sites_at
 from .threads import one_blas_thread
 
 _BLOCK_FOLDS = 10
@@ -115,11 +115,12 @@ def _fold_trials(model: FittedModel, fold: Ints) -> Iterator[Trial]:
     samples = model.survey.samples
     for number in range(fold.max() + 1):
         checkpoint()
-        training, held_out = samples.take(fold != number), samples.take(fold == number)
+        survey, held_out = model.survey.without(fold == number), samples.take(fold == number)
+        training = survey.samples
         try:
-            if np.isfinite(training.limits).all():
-                raise InputError("Only non-detects are left.")
-            yield Trial(held_out, model.with_samples(training).predict(held_out), training)
+            if np.isfinite(training.limits).all() or min(map(len, [training, *dict(survey.secondary).values()])) < 2:
+                raise InputError("Too few measured values are left.")
+            yield Trial(held_out, replace(model, survey=survey).predict(held_out), training)
         except InputError as error:
             raise OptionError(
                 f"Without fold {number + 1} the model cannot be made. Use more `folds`. {error}"
@@ -128,8 +129,14 @@ def _fold_trials(model: FittedModel, fold: Ints) -> Iterator[Trial]:
 
 def _test_samples(model: FittedModel, source: object) -> tuple[Samples, Crs | None]:
     survey = model.survey
-    places = read_places(survey.gis, source, ReadOptions())
-    places, values = measured(places, find_field(places.layer, survey.field), ReadOptions(), survey.categories)
+    places = read_targets(model, open_layer(survey.gis, source, None), ReadOptions())
+    # What said more of the samples' values says the same of these, where they have that field too.
+    told = {name: model.options.get(name) for name in ("detection_limit", "nondetect", "error_variance")}
+    fields = set(map(folded, places.layer.columns))
+    options = FitOptions.of(
+        {name: one for name, one in told.items() if not isinstance(one, str) or folded(one) in fields}
+    )
+    places, values = measured(places, find_field(places.layer, survey.field), options, survey.categories)
     sites, known = sites_at(survey, places, as_samples=True)
     samples = samples_of(places, sites, values)
     if not known.any():

@@ -12,18 +12,19 @@ from ..errors import OptionError, counted, listed
 from ..feedback import notify
 from ..kriging.drift import Drift
 from ..kriging.stability import stabilized
-from ..space.arrays import Floats
+from ..space.arrays import Floats, shuffled
 from ..space.samples import Samples
 from ..variogram.automatic import FEW, fit_automatically
 from ..variogram.model import Variogram
 from ..variogram.observations import Observations
 from ..variogram.template import fit_templates, has_unknowns
-from ..variogram.terms import Term
+from ..variogram.terms import RangedTerm, Term
 from ..variogram.text import Outline, parse_text
 from ..variogram.wild import wild_samples
 from .diagnosis import diagnose_fit
 from .inputs.survey import Survey
 
+_WRONG_SCALE = 20
 _USUAL_FAMILIES = ("exponential", "spherical", "matern", "gaussian")
 
 
@@ -40,6 +41,9 @@ def settle_variogram(
     scale: str | None = None,
     *,
     diagnose: bool = True,
+    updating: bool = False,
+    order: int = 0,
+    variables: int = 1,
 ) -> Variogram:
     """The variogram of values on a `scale`, such as log or indicator. A fitted one is marked with what it is for."""
     outlines, purpose = _outlines(given)
@@ -67,12 +71,67 @@ def settle_variogram(
             "The samples lie over 3,500 km from their centre, where no azimuth is the same for all. "
             'Use an isotropic variogram, or `frame="map"` in a suitable projection.'
         )
-    marks = {key: value for key, value in actual.items() if key in purpose or (fitted and value != "ground")}
-    return replace(
-        stabilized(variogram, survey.samples, observations),
-        frame=marks.get("frame"),
-        transformation=marks.get("transformation"),
-    )
+    _require_fit_for_the_samples(variogram, survey, order, variables)
+    variogram = stabilized(variogram, survey.samples, observations)
+    if fitted:
+        return marked(variogram, survey, scale)
+    _check_units(variogram, survey, observations, scale, updating)
+    return replace(variogram, frame=purpose.get("frame"), transformation=purpose.get("transformation"))
+
+
+def _check_units(
+    variogram: Variogram, survey: Survey, observations: Observations, scale: str | None, updating: bool
+) -> None:
+    """The usual slips with a given model: a range in other units, or a sill on another scale."""
+    reach = max((getattr(term, "range", np.inf) for term in variogram._continuous), default=np.inf)
+    spacing = float(np.quantile(survey.samples.spacing, 0.1))
+    if reach < 0.5 * spacing:
+        notify(
+            "range-too-short",
+            f"The variogram's range, {reach:g} {survey.frame.unit}, is far below the distance between samples (mostly over "
+            f"{spacing:.3g}), so the map is flat but for the samples. Check its units.",
+            serious=True,
+        )
+    variance = observations.standardized()[1]
+    points = observations.points
+    modeled = float(variogram._at(points - points[shuffled(points)]).mean())
+    # Where the sill only scales the variances, cross-validation tells; here it would change the prediction itself.
+    sill_matters = scale in ("log", "box-cox", "normal-score") or updating
+    if sill_matters and variance and modeled > _WRONG_SCALE * variance:
+        raise OptionError(
+            f"The variogram implies a variance of {modeled:.3g}, but on the {scale} scale the samples have {variance:.3g}. "
+            "It must describe the values on that scale: fit it anew, or leave `variogram` out."
+        )
+
+
+def marked(variogram: Variogram, survey: Survey, scale: str | None) -> Variogram:
+    """A fitted model, with what it was fitted for."""
+    return replace(variogram, frame="map" if survey.frame.kind == "map" else None, transformation=scale)
+
+
+def _require_fit_for_the_samples(variogram: Variogram, survey: Survey, order: int, variables: int) -> None:
+    if variogram._variables != variables:
+        need = (
+            f"a {variables} by {variables} matrix, such as sill=[[1, 0.6], [0.6, 2]]" if variables > 1 else "one number"
+        )
+        raise OptionError(
+            f"With {counted(variables - 1, '`secondary` variable')} at points, each sill of the variogram is {need}."
+        )
+    if variogram._order > order:
+        raise OptionError(
+            f'A generalized covariance of order {variogram._order} needs `method="irf"`, with a `trend` of that order.'
+        )
+    ranged = [term for term in variogram.terms if isinstance(term, RangedTerm)]
+    if not survey.z and any(term.vertical_range for term in ranged):
+        raise OptionError(
+            "The variogram has a vertical_range, which would be ignored without `z`. Give `z`, or leave it out."
+        )
+    if survey.z and not all(getattr(term, "vertical_range", None) for term in variogram._continuous):
+        notify(
+            "no-vertical-range",
+            "A term of the variogram has no vertical_range, so it changes as slowly with z as along its major axis. "
+            "In soil and rock it is usually far quicker.",
+        )
 
 
 def _outlines(given: Any) -> tuple[list[Outline], dict[str, str]]:
@@ -119,7 +178,7 @@ def _tamed(survey: Survey, observations: Observations) -> Observations:
 
 
 def _automatic(survey: Survey, observations: Observations, diagnose: bool) -> Variogram:
-    found = fit_automatically(observations, anisotropy=survey.frame.kind != "chord")
+    found = fit_automatically(observations, anisotropy=survey.frame.kind != "chord", depth=bool(survey.z))
     if diagnose and len(observations) > FEW and found.variogram.sill > 0:
         diagnose_fit(survey, found)
     return found.variogram

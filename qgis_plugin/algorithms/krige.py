@@ -55,6 +55,8 @@ class Krige(Algorithm):
         "maximum",
         "method",
         "transformation",
+        "error_variance",
+        "block",
         "variogram",
         "fitting",
         "mean",

@@ -214,7 +214,7 @@ def test_compare_ranks_on_the_same_folds(sample, wells):
     options = {"classes": sample / "landuse.tif"}
     table = gk.compare(wells[:150], "nitrate", folds=4, exceed=50, **options)
     assert table.crps.is_monotonic_increasing
-    assert {"ordinary", "external-drift", "simple-updating", "markov-bayes", "indicator", "disjunctive"} == set(
+    assert {"ordinary", "external-drift", "simple-updating", "markov-bayes", "indicator", "disjunctive", "irf"} == set(
         table.method
     )
     assert "classes" in table[table.chosen].label.item()

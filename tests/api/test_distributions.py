@@ -194,3 +194,33 @@ def test_categories(sample, tmp_path):
     # The names travel with the raster, so it serves as a class map.
     again = gk.fit(wells, "nitrate", classes=tmp_path / "category.tif", method="external-drift", variogram="nugget(1)")
     assert [row["classes"][0] for row in again.summary()["classes"]] == names
+
+
+def test_one_low_detected_value_does_not_speak_for_the_non_detects(fields):
+    samples, others = fields[0]
+    marked = censored(samples)
+    expected = gk.fit(marked, "z").predict(others).prediction.mean()
+    marked.loc[marked.index[marked.z == "<0.5"][0], "z"] = "0.01"
+    model = gk.fit(marked, "z")
+    assert model.predict(others).prediction.mean() == pytest.approx(expected)
+    with pytest.raises(gk.OptionError, match="below every detection limit"):
+        model.predict(others, exceed=0.3)
+
+
+@pytest.mark.parametrize("route", ["normal-score", "indicator", "disjunctive"])
+def test_between_tied_values_the_probability_stays_the_same(fields, route):
+    samples, others = fields[0]
+    found = gk.fit(samples.assign(z=samples.z.round()), "z", **ROUTES[route]).predict(others, exceed=[1, 1.5, 1.99, 2])
+    first, middle, last, beyond = found.filter(like="exceed").mean()
+    assert (middle, last) == pytest.approx((first, first), abs=0.005)
+    assert beyond < 0.7 * first
+
+
+def test_a_variogram_or_mean_on_the_wrong_scale_does_not_pass(sample):
+    wells, raw = sample / "wells.gpkg", "nugget(200) + spherical(sill=600, range=6000)"
+    for options in ({"transformation": "log"}, {"method": "markov-bayes", "classes": sample / "landuse.tif"}):
+        with pytest.raises(gk.OptionError, match="on that scale"):
+            gk.fit(wells, "nitrate", variogram=raw, **options)
+    with notices() as heard:
+        gk.fit(wells, "nitrate", mean=30, transformation="log", variogram="nugget(0.3) + spherical(sill=0.5, range=6)")
+    assert {"mean-outside-data", "range-too-short"} <= heard.keys()

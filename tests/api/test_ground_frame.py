@@ -1,6 +1,8 @@
+import geopandas as gpd
 import numpy as np
 import pyproj
 import pytest
+import shapely
 
 import geokrige_gis as gk
 from tests.gis import notices, points, read_raster
@@ -81,3 +83,16 @@ def test_a_variogram_stays_with_its_frame(gauges):
     assert gk.fit(gauges, "rain_mm", frame="map", variogram=str(fitted)).variogram == fitted
     with pytest.raises(gk.OptionError, match="fitted for frame=map"):
         gk.fit(gauges, "rain_mm", variogram=fitted)
+
+
+def test_default_extents_take_the_short_way_across_the_antimeridian(random):
+    samples = points(around(180, -17, random.uniform(-1e5, 1e5, (30, 2))), 4326, z=random.normal(size=30))
+    model = gk.fit(samples, "z", variogram=MODEL)
+    mask = gpd.GeoSeries([shapely.box(178.5, -18, 180, -16), shapely.box(-180, -18, -178.5, -16)], crs=4326).to_frame(
+        "geometry"
+    )
+    maps = model.grid(cell=0.1, mask=mask)
+    assert maps.sizes["x"] < 35
+    assert maps.prediction.count() == 600
+    with pytest.raises(gk.OptionError, match="edge of the world"):
+        model.grid(output_crs=3857)

@@ -1,8 +1,12 @@
-"""The answers of gstat 2.1 on the Meuse data."""
+"""The answers of gstat 2.1, on the Meuse data and on small synthetic cases."""
 
+from pathlib import Path
+
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 
 import geokrige_gis as gk
 
@@ -46,3 +50,40 @@ def test_experimental_variogram(meuse, estimator):
     assert list(found.pairs) == list(expected.pairs)
     np.testing.assert_allclose(found.distance, expected.distance, atol=1e-6)
     np.testing.assert_allclose(found.semivariance, expected[estimator.replace("-", "_")], atol=1e-6)
+
+
+def test_blocks_as_cells_and_as_polygons(meuse):
+    expected, model = pd.read_csv("gstat_kriging.csv"), meuse()
+    cells = model.grid(like="soil.tif", block=True).sel(x=expected.x.to_xarray(), y=expected.y.to_xarray())
+    squares = model.predict(
+        gpd.GeoSeries(shapely.box(expected.x - 20, expected.y - 20, expected.x + 20, expected.y + 20), crs=28992)
+    )
+    for found in (cells, squares):
+        for name in ("prediction", "variance"):
+            np.testing.assert_allclose(found[name], expected[f"block_{name}"], rtol=0, atol=2e-3)
+
+
+COREGIONALIZATION = "nugget([[0.1, -1], [-1, 30]]) + exponential(sill=[[1, -9], [-9, 200]], range=40)"
+GENERATED = {
+    "uncertain": {"variogram": "nugget(0.1) + exponential(sill=1, range=40)", "error_variance": "e"},
+    "depth": {
+        "variogram": "nugget(0.1) + spherical(sill=1, range=60, minor_range=30, azimuth=35, vertical_range=6)",
+        "z": "z",
+    },
+    "ordinary": {"variogram": COREGIONALIZATION, "secondary": "v"},
+    "simple": {"variogram": COREGIONALIZATION, "secondary": "v", "mean": [0.2, 50]},
+    "nearest": {"variogram": COREGIONALIZATION, "secondary": "v", "neighbors": 9},
+}
+
+
+@pytest.mark.parametrize("case", GENERATED)
+def test_cokriging_depth_and_uncertain_data(case, tmp_path):
+    folder = Path(__file__).with_name("gstat_cases")
+    gk.fit(folder / "samples.csv", "u", **GENERATED[case]).save(tmp_path / "model.gk")
+    found, expected = (
+        gk.load(tmp_path / "model.gk").predict(folder / "targets.csv"),
+        pd.read_csv(folder / "answers.csv"),
+    )
+    for name in ("prediction", "variance"):
+        answers = expected[f"{case}_{name}"].dropna()
+        np.testing.assert_allclose(found[name][: len(answers)], answers, rtol=0, atol=1e-6)

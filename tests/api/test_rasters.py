@@ -156,3 +156,6 @@ def test_cells_beyond_the_radius_are_counted(gauges):
     with notices() as heard:
         maps = gk.fit(gauges, "rain_mm", neighbors=gk.Nearest(8, radius=2500)).grid(cell=500)
     assert 0 < heard["beyond-radius"].count == maps.prediction.isnull().sum()
+    with notices() as lazily:
+        gk.fit(gauges, "rain_mm", neighbors=gk.Nearest(8, radius=2500)).grid(cell=500, chunks=1000).compute()
+    assert lazily["beyond-radius"].count == heard["beyond-radius"].count

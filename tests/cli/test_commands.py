@@ -144,3 +144,38 @@ def test_compare():
     printed = json.loads(run("compare", *RAIN, "--json").stdout)
     assert printed["chosen"].startswith("external-drift")
     assert {"rmse", "crps", "brier"} <= set(printed["ranking"][0])
+
+
+def test_catchment_means_and_their_weights(tmp_path):
+    words = [*RAIN, "--error-variance", 4, "--at", "subcatchments.gpkg"]
+    run("predict", *words, "-o", tmp_path / "means.gpkg")
+    weights = pd.DataFrame(json.loads(run("weights", *words, "--json").stdout)["weights"])
+    means = (weights.weight * weights.value).groupby(weights.target).sum()
+    np.testing.assert_allclose(gpd.read_file(tmp_path / "means.gpkg").prediction, means, atol=0.1)
+
+
+def test_cokriging_with_another_layer_in_cell_means(tmp_path):
+    words = ["gauges.gpkg", "rain_mm", "--secondary", "gauges.shp|field=altitude", "--block", "--cell", 1000]
+    assert json.loads(run("map", *words, "-o", tmp_path, "--json").stdout)["method"] == "cokriging"
+
+
+def test_targets_are_read_with_the_samples_column_names(tmp_path):
+    gauges = gpd.read_file("gauges.gpkg")
+    table = tmp_path / "table.csv"
+    pd.DataFrame({"a": gauges.geometry.x, "b": gauges.geometry.y, "rain": gauges.rain_mm}).to_csv(table, index=False)
+    run(
+        "predict",
+        table,
+        "rain",
+        "--x",
+        "a",
+        "--y",
+        "b",
+        "--crs",
+        "EPSG:32632",
+        "--at",
+        table,
+        "-o",
+        tmp_path / "out.csv",
+    )
+    np.testing.assert_allclose(pd.read_csv(tmp_path / "out.csv").prediction, gauges.rain_mm)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from geokrige_gis.kriging.areal import Areas
 from tests.reference import kriging, sites
 
 SEVEN = [(61, 139), (63, 140), (64, 129), (68, 128), (71, 140), (73, 141), (75, 128)]
@@ -58,3 +59,32 @@ def test_external_drift():
     )
     assert weights == pytest.approx([4 / 7, 3 / 14, 1 / 2, -2 / 7])
     assert (prediction, variance) == pytest.approx((20.557143, 3.214286), abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("order", "expected", "prediction", "variance"),
+    [
+        (0, [0, 1 / 3, 2 / 3, 0], 2.166667, 4 / 3),
+        (1, [0, 1 / 3, 2 / 3, 0], 2.166667, 4 / 3),
+        (2, [-1 / 4, 7 / 12, 11 / 12, -1 / 4], -0.208333, 1.583333),
+    ],
+)
+def test_intrinsic_random_functions(order, expected, prediction, variance):
+    model = kriging(
+        f"generalized(order={order}, linear=1)", [(-3, 0), (-2, 0), (1, 0), (2, 0)], [7, 2.5, 2, 7], trend=order
+    )
+    estimate = model.predict(sites([(0, 0)]))
+    assert model.weights(area([(0, 0)]), at_points=True)[0] == pytest.approx(expected, abs=1e-9)
+    assert (estimate.mean[0, 0], estimate.variance[0]) == pytest.approx((prediction, variance), abs=1e-6)
+
+
+def area(points):
+    return Areas.of(sites(points), np.ones(len(points)), np.zeros(len(points), int), 1)
+
+
+def test_the_mean_over_a_segment():
+    model = kriging("power(slope=1)", [(1, 0), (-2, 0)], [2, 4])
+    segment = area([((step + 0.5) / 2000 - 0.5, 0) for step in range(2000)])
+    assert model.weights(segment)[0] == pytest.approx([2 / 3, 1 / 3])
+    for estimate in (model.predict_areas(segment), model.predict(sites([(0, 0)]), np.array([[1.0], [0], [0], [0]]))):
+        assert (estimate.mean[0, 0], estimate.variance[0]) == pytest.approx((8 / 3, 1), abs=1e-6)

@@ -6,8 +6,11 @@ import re
 from numbers import Integral
 from typing import Literal
 
+import numpy as np
+
 from ...errors import OptionError
-from ...space.arrays import Floats
+from ...space.arrays import Floats, Ints
+from ..system import Points
 from .everything import AllSamples, require_memory_for
 from .groups import Neighborhood
 from .nearest import NearestSamples
@@ -57,7 +60,12 @@ def parse(given: object) -> Neighbors:
     )
 
 
-def bind(neighbors: Neighbors, coordinates: Floats, metric: Floats) -> Neighborhood:
+def bind(neighbors: Neighbors, samples: Points, metric: Floats) -> Neighborhood:
+    if neighbors == "all":
+        return AllSamples(len(samples))
+    # Each variable is searched by itself, so that a dense one does not crowd out the others.
+    variable = samples.tags[0] if len(samples.tags) else np.zeros(len(samples))
+    variables: list[Ints] = [np.flatnonzero(variable == one) for one in range(int(variable.max()) + 1)]
     if isinstance(neighbors, Nearest):
-        return NearestSamples(coordinates, metric, neighbors)
-    return AllSamples(coordinates.shape[1]) if neighbors == "all" else Seamless(coordinates, metric)
+        return NearestSamples(samples, variables, metric, neighbors)
+    return Seamless(samples.coordinates, variables, metric)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from ...errors import OptionError
-from ...space.arrays import Ints
+from ...space.arrays import Floats, Ints
 from ..estimate import Estimate
 from ..system import Data, Points, Systems
 from .far_field import condensed_blocks
@@ -51,12 +51,28 @@ class AllSamples:
             result.put(rows, systems.krige(targets.take(rows), pieces_of(systems, 0, len(rows))))
         return result
 
+    def predict_sums(self, data: Data, targets: Points, shares: sparse.csr_matrix, own: Floats) -> Estimate:
+        """The sums of targets that `shares` describes, whose own variances are `own`."""
+        return self.systems(data).krige_sides(self._summed(data, targets, shares), own)
+
     def weights(self, data: Data, targets: Points, shares: sparse.csr_matrix) -> sparse.csr_matrix:
-        # Weights are linear in the right-hand side, so a sum of targets needs one solve.
+        return sparse.csr_matrix(
+            self.systems(data).weights_of(slice(0, 1), self._summed(data, targets, shares)[None])[0].T
+        )
+
+    def _summed(self, data: Data, targets: Points, shares: sparse.csr_matrix) -> Floats:
+        """Kriging is linear in the right-hand side, so a sum of targets needs one solve."""
         systems, by_target = self.systems(data), shares.tocsc()
-        walk = systems.sides(targets, pieces_of(systems, 0, len(targets)))
-        summed = sum(by_target[:, run] @ sides[0].T for _, run, sides in walk)
-        return sparse.csr_matrix(systems.weights_of(slice(0, 1), np.transpose(summed)[None])[0].T)
+        summed = np.zeros((len(targets.exact) + self._count, shares.shape[0]))
+        for _, run, sides in systems.sides(targets, pieces_of(systems, 0, len(targets))):
+            entries = slice(by_target.indptr[run.start], by_target.indptr[run.stop])
+            sums, which = np.unique(by_target.indices[entries], return_inverse=True)
+            dense = np.zeros((sides.shape[2], len(sums)))
+            dense[np.repeat(np.arange(len(dense)), np.diff(by_target.indptr[run.start : run.stop + 1])), which] = (
+                by_target.data[entries]
+            )
+            summed[:, sums] += sides[0] @ dense
+        return summed
 
     def leave_one_out(self, data: Data, samples: Ints) -> Estimate:
         return self.systems(data).leave_one_out().of_system(0).take(samples)

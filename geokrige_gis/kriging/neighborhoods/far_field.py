@@ -34,7 +34,12 @@ _CHECKS = np.array([(x, y) for x in (-1, -0.45, 0, 0.55, 1) for y in (-1, -0.55,
 def condensed_blocks(systems: Systems, data: Data, targets: Points) -> Iterator[tuple[Ints, Estimate]]:
     """The blocks of targets for which the series pays and holds, with their estimates."""
     count, covariance = systems.size, data.covariance
-    if len(targets.coordinates) != 2 or not _pays(count, 0, min(len(targets), _BLOCK)) or not covariance.is_analytic:
+    if (
+        len(targets.coordinates) != 2
+        or len(targets.edges)
+        or not _pays(count, 0, min(len(targets), _BLOCK))
+        or not covariance.is_analytic
+    ):
         return
     spread = data.values.std(axis=1, keepdims=True)
     back = np.linalg.inv(covariance.metric)

@@ -20,7 +20,7 @@ _NEAR = {2: 12, 3: 7}
 # Circles about a patch, as (radius in half-diagonals, points). Without them survey lines see only themselves.
 _CIRCLES = ((2.0, 12), (4.0, 8))
 # With the last of its nearest samples less than this many times as far as the first, an anchor is remote.
-_REMOTE = 1.4
+_REMOTE = {2: 1.4, 3: 1.0}
 _NEAR_REMOTE, _FAR_REMOTE = 32, 8
 _PATCHES_AT_ONCE = 4000
 
@@ -28,11 +28,12 @@ _PATCHES_AT_ONCE = 4000
 class Seamless:
     """Patches depend on the samples and the metric alone, so no value depends on the tile."""
 
-    def __init__(self, coordinates: Floats, metric: Floats) -> None:
+    def __init__(self, coordinates: Floats, variables: list[Ints], metric: Floats) -> None:
         self._metric = metric
         self._origin = coordinates.mean(axis=1, keepdims=True)
         points = self._reduced(coordinates)
-        self._tree = cKDTree(points.T, balanced_tree=False, compact_nodes=False)
+        self._count = points.shape[1]
+        self._trees = [(rows, cKDTree(points.T[rows], balanced_tree=False, compact_nodes=False)) for rows in variables]
         self._patches = Patches(points)
 
     def predict(self, data: Data, targets: Points) -> Estimate:
@@ -63,30 +64,9 @@ class Seamless:
     def _candidates(self, patches: Ints) -> Ints:
         checkpoint()
         low, high = self._patches.low[:, patches].T[:, None], self._patches.high[:, patches].T[:, None]
-        dimensions = low.shape[2]
-        middle = (low + high) / 2
-        lattice = np.array(list(product((0, 1, 2), repeat=dimensions)))
-        anchors = np.choose(lattice, [low, middle, high]).reshape(-1, dimensions)
-        # Neighbouring patches share most of their anchors.
-        first, kind = distinct_rows(anchors)
-        distance, near = self._tree.query(anchors[first], min(_NEAR[dimensions], self._tree.n))
-        reach = np.linalg.norm(high - low, axis=2, keepdims=True) / 2
-        circles = middle + reach * _directions(dimensions)
-        found = [near[kind].reshape(len(patches), -1), self._tree.query(circles)[1]]
-        # An anchor whose nearest samples are all about as far looks across a void, at the rim of a cluster. A few rim
-        # samples say little of that cluster, and the next patch would take others.
-        remote = (distance[:, -1] < _REMOTE * distance[:, 0])[kind].reshape(len(patches), -1).any(axis=1)
-        if remote.any():
-            for points, count in (
-                (anchors.reshape(len(patches), -1, dimensions), _NEAR_REMOTE),
-                (circles, _FAR_REMOTE),
-            ):
-                more = np.full((*points.shape[:2], count), self._tree.n)
-                more[remote] = self._tree.query(points[remote], count)[1]
-                found.append(more.reshape(len(patches), -1))
-
+        found = [np.append(rows, self._count)[_around(tree, low, high)] for rows, tree in self._trees]
         counts = self._patches.counts[patches]
-        absent = self._tree.n
+        absent = self._count
         own = np.full((len(patches), counts.max()), absent)
         own[np.arange(own.shape[1]) < counts[:, None]] = self._patches.samples[
             spans(self._patches.starts[patches], counts)
@@ -99,6 +79,26 @@ class Seamless:
 
     def _reduced(self, coordinates: Floats) -> Floats:
         return self._metric @ (coordinates - self._origin)
+
+
+def _around(tree: cKDTree, low: Floats, high: Floats) -> Ints:
+    """The samples about each box, with repeats, padded with the number of samples."""
+    boxes, _, dimensions = low.shape
+    middle = (low + high) / 2
+    anchors = np.choose(np.array(list(product((0, 1, 2), repeat=dimensions))), [low, middle, high])
+    # Neighbouring patches share most of their anchors.
+    first, kind = distinct_rows(anchors.reshape(-1, dimensions))
+    distance, near = tree.query(anchors.reshape(-1, dimensions)[first], _NEAR[dimensions])
+    circles = middle + np.linalg.norm(high - low, axis=2, keepdims=True) / 2 * _directions(dimensions)
+    found = [near[kind].reshape(boxes, -1), tree.query(circles)[1]]
+    # An anchor whose nearest samples are all about as far looks across a void, at the rim of a cluster. A few rim
+    # samples say little of that cluster, and the next patch would take others.
+    remote = (distance[:, -1] < _REMOTE[dimensions] * distance[:, 0])[kind].reshape(boxes, -1).any(axis=1)
+    for points, count in ((anchors, _NEAR_REMOTE), (circles, _FAR_REMOTE)) if remote.any() else ():
+        more = np.full((*points.shape[:2], count), tree.n)
+        more[remote] = tree.query(points[remote], count)[1]
+        found.append(more.reshape(boxes, -1))
+    return np.hstack(found)
 
 
 def _directions(dimensions: int) -> Floats:

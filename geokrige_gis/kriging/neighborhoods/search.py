@@ -28,7 +28,7 @@ class Search:
         points = self._reduced(coordinates)
         # Numbered by position, so that ties do not depend on the order of the rows.
         self._order = np.argsort(points[:, 0] + 0.6180339887 * points[:, 1], kind="stable")
-        self._rank = np.argsort(self._order)
+        self._rank = np.append(np.argsort(self._order), -1)
         self._points = points[self._order]
         self._tree = cKDTree(self._points)
         self._count = min(rule.n, len(points))

@@ -151,4 +151,11 @@ def open_auxiliary(gis: Gis, given: Any) -> Auxiliary:
             raise InputError(f"Say which field of {layer.name} to use, as in {layer.name}|field=NAME.")
         values = numeric_field(layer, source.field)
         return PolygonAuxiliary(polygons, values, f"{source.field} of {layer.name}", source.at_samples, layer.path)
-    return RasterAuxiliary(gis, open_band(gis, source), source.interpolate, source.at_samples)
+    band = open_band(gis, source)
+    if len(band.class_names) > 2:
+        notify(
+            "classes-as-numbers",
+            f"{band.name} has named classes, but its codes are used as measurements here. Give it as `classes` instead.",
+            serious=True,
+        )
+    return RasterAuxiliary(gis, band, source.interpolate, source.at_samples)

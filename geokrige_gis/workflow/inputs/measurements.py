@@ -11,7 +11,7 @@ from ...errors import InputError, OptionError, counted, listed
 from ...space.arrays import Array, Flags, Floats
 from ..options import ReadOptions
 from .fields import find_field, folded, numeric_field, text_of
-from .numbers import is_empty, looks_numeric
+from .numbers import is_empty, looks_numeric, nodata_codes
 from .places import Places
 
 MOST_CATEGORIES = 100
@@ -29,10 +29,11 @@ class Measurements:
     values: Floats
     # The limit of each non-detect; NaN for the others.
     limits: Floats
+    error: Floats
     categories: tuple[str, ...] = ()
 
     def take(self, kept: Array) -> Measurements:
-        return replace(self, values=self.values[kept], limits=self.limits[kept])
+        return replace(self, values=self.values[kept], limits=self.limits[kept], error=self.error[kept])
 
 
 def read_measurements(
@@ -56,7 +57,7 @@ def read_measurements(
             raise InputError(
                 f"{field} has {len(names):,} distinct values; the limit for categories is {MOST_CATEGORIES}."
             )
-        return Measurements(codes, np.full(len(places), np.nan), names)
+        return Measurements(codes, np.full(len(places), np.nan), np.zeros(len(places)), names)
 
     below = np.zeros(len(column), bool)
     if column.dtype == object:
@@ -69,15 +70,30 @@ def read_measurements(
     values, below = numeric_field(layer, field, places.decimal)[places.rows], below[places.rows]
     limits = np.where(below, values, np.nan)
     stated = np.full(len(places), np.nan) if given_limit is None else number_or_field(places, given_limit)
-    # Zeros and half limits are stand-ins too; a code such as -9999 is not.
-    below |= _flags(places, flag_field) if flag_field else np.abs(values) <= stated
+    # Zeros, half limits and negative readings are below the limit too; a code such as -9999 is no reading.
+    below |= (
+        _flags(places, flag_field)
+        if flag_field
+        else (values <= stated) & ~nodata_codes(np.where(values > -90, np.abs(values), values))
+    )
     limits = np.where(below, np.where(np.isnan(limits), np.where(np.isnan(stated), values, stated), limits), np.nan)
     if (unknown := below & ~(limits > 0)).any():
         raise InputError(
             f"{field} has {counted(int(unknown.sum()), 'non-detect')} without a limit above 0 "
             f"({listed(places.labels()[unknown])}). Write them as <0.05, or give the limit with `detection_limit`."
         )
-    return Measurements(np.where(below, limits / 2, values), limits)
+    values = np.where(below, limits / 2, values)
+    return Measurements(values, limits, _error_variances(places, getattr(options, "error_variance", None), values))
+
+
+def _error_variances(places: Places, given: float | str | None, values: Floats) -> Floats:
+    error = np.zeros(len(places)) if given is None else number_or_field(places, given)
+    if (wrong := ~(error >= 0) & np.isfinite(values)).any():
+        raise InputError(
+            f"`error_variance` is negative or empty at {counted(int(wrong.sum()), 'sample')} ({listed(places.labels()[wrong])}). "
+            "It is the square of a standard error: give 0 for an exact value, and more for an uncertain one."
+        )
+    return error
 
 
 def number_or_field(places: Places, given: float | str) -> Floats:
@@ -88,7 +104,8 @@ def number_or_field(places: Places, given: float | str) -> Floats:
 def coded(column: Array, known: tuple[str, ...] = ()) -> tuple[Floats, tuple[str, ...]]:
     """The number of each cell's name, NaN where it is empty, and the names: the known ones, then the new in order."""
     texts = [
-        None if cell is None or cell != cell or not str(cell).strip() else text_of(cell) for cell in column.tolist()
+        None if (is_empty(cell) and folded(cell) not in ("none", "nil")) or cell is None else text_of(cell)
+        for cell in column.tolist()
     ]
     spellings = {folded(text): text for text in sorted(filter(None, set(texts)), reverse=True)}
     old = set(map(folded, known))

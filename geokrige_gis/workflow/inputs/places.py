@@ -53,12 +53,27 @@ class Places:
     y: Floats
     crs: Crs | None
     decimal: str | None = None
+    # The geometry's Z, which counts only if it is asked for.
+    z: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def take(self, kept: Array) -> Places:
-        return replace(self, rows=self.rows[kept], x=self.x[kept], y=self.y[kept])
+        z = None if self.z is None else self.z[kept]
+        return replace(self, rows=self.rows[kept], x=self.x[kept], y=self.y[kept], z=z)
+
+    def heights(self, z: str) -> Floats:
+        """A field, or the geometry's Z. Targets that lack the field may have a Z instead."""
+        if z != "geometry" and (
+            self.z is None or np.isnan(self.z).all() or folded(z) in map(folded, self.layer.columns)
+        ):
+            return self.numbers(z)
+        if self.z is None or np.isnan(self.z).all():
+            if "z" in map(folded, self.layer.columns) and self.layer.geometry == "none":
+                return self.numbers("z")
+            raise InputError(f"The points of {self.layer.name} have no Z. Name a field with `z`.")
+        return self.z
 
     def numbers(self, field: str) -> Floats:
         return numeric_field(self.layer, field, self.decimal)[self.rows]
@@ -85,6 +100,7 @@ def read_places(gis: Gis, source: Any, options: ReadOptions) -> Places:
     layer = open_layer(gis, source, options.layer)
     if (options.x is None) != (options.y is None):
         raise OptionError("Give both `x` and `y`, or neither.")
+    z = None
     crs = layer.crs if options.crs is None else gis.crs(options.crs)
     if options.x is not None or layer.geometry == "none":
         x, y, named_degrees = _from_columns(layer, options, crs)
@@ -93,10 +109,10 @@ def read_places(gis: Gis, source: Any, options: ReadOptions) -> Places:
             crs = LONLAT
             notify("crs-assumed", f"The columns of {layer.name} are named as degrees, so they are taken as WGS 84.")
     elif layer.geometry == "point":
-        rows, (x, y) = layer.owners, layer.points[:, :2].T
+        rows, (x, y, z) = layer.owners, layer.points.T
     else:
         raise InputError(f"{layer.name} holds {layer.geometry}s, not points. Use a point layer, such as its centroids.")
-    places = Places(layer, rows, x, y, crs, options.decimal).take(np.isfinite(x) & np.isfinite(y))
+    places = Places(layer, rows, x, y, crs, options.decimal, z).take(np.isfinite(x) & np.isfinite(y))
     require_plausible(places)
     return places
 
@@ -133,6 +149,8 @@ def _from_columns(layer: Layer, options: ReadOptions, crs: Crs | None) -> tuple[
         if not found:
             return *_from_wkt(layer), False
         pair = found[0]
+    if (_bare(pair[1]), _bare(pair[0])) in _DEGREE_NAMES:
+        raise CrsError(f"`x` is {pair[0]} and `y` is {pair[1]}, which look swapped: x must be the longitude.")
     x, y = (numeric_field(layer, name, options.decimal, angles=True) for name in pair)
     return x, y, (_bare(pair[0]), _bare(pair[1])) in _DEGREE_NAMES
 

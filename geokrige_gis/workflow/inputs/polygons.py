@@ -29,7 +29,8 @@ class PolygonMap:
         rings = [ring for polygon in polygons for part in polygon for ring in part]
         if not rings:
             raise InputError(f"{name} has no polygons. Check the layer, its filter and its selection.")
-        self.area = box_grid(bounds_of(*np.vstack(rings).T), crs)
+        self.vertices = np.vstack(rings).T
+        self.area = box_grid(bounds_of(*self.vertices), crs)
         self._zones: dict[object, Zones] = {}
 
     @classmethod

@@ -17,9 +17,8 @@ from ..inputs.auxiliary import CheckedBand, RasterAuxiliary, open_band
 from ..inputs.overlap import bounds_of, note_shared_crs
 from ..inputs.polygons import PolygonMap
 from ..inputs.sources import Field, Polygons, Raster, as_source
-from ..inputs.survey import Survey
+from ..inputs.survey import Survey, lies_apart
 from ..options import MapOptions
-from ..targets import lies_apart
 
 MOST_CELLS = 10**10
 _CELLS_ALONG = 400
@@ -133,7 +132,7 @@ def _default_bounds(survey: Survey, crs: Crs | None, mask: Band | PolygonMap | N
             f"The samples lie outside the area of {crs.name if crs else 'the CRS'}. Choose another `output_crs`."
         )
     if isinstance(mask, PolygonMap):
-        outline = mask.area.outline(17)
+        outline = mask.vertices
         if (
             lies_apart(survey, survey.frame.locate(survey.gis, mask.crs, *outline))
             and not mask.area.holds(*_samples_in(survey, mask.crs)).any()
@@ -143,7 +142,14 @@ def _default_bounds(survey: Survey, crs: Crs | None, mask: Band | PolygonMap | N
     # Across the antimeridian the narrow way round is the right one.
     if crs and crs.geographic:
         x = min((x, x % 360, (x + 180) % 360 - 180), key=lambda turn: round(np.nanmax(turn) - np.nanmin(turn), 6))
-    return bounds_of(x, y)
+    left, bottom, right, top = bounds = bounds_of(x, y)
+    middle = survey.frame.locate(survey.gis, crs, np.array([(left + right) / 2]), np.array([(bottom + top) / 2]))
+    if crs and mask is None and survey.frame.kind == "ground" and lies_apart(survey, middle):
+        raise OptionError(
+            f"The samples straddle the edge of the world in {crs.name}, so their extent would span all of it. "
+            'Use `output_crs="EPSG:4326"` or a local projection, or give an `extent`.'
+        )
+    return bounds
 
 
 def _round_down(size: float) -> float:

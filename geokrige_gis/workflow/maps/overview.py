@@ -19,7 +19,7 @@ class Overview:
         shape = -(-grid.shape[0] // step), -(-grid.shape[1] // step)
         self.grid = Grid(shape, (a * step, b * step, c, d * step, e * step, f), grid.crs)
         self.preview: Layers = {
-            name: np.full((len(layout.bands), *shape), np.nan, np.float32) for name, layout in self._layouts.items()
+            name: np.full((len(layout.bands), *shape), np.nan) for name, layout in self._layouts.items()
         }
         # Count, sum, minimum and maximum.
         self._moments = {band: [0, 0.0, np.inf, -np.inf] for layout in self._layouts.values() for band in layout.bands}

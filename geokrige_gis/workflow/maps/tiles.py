@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -13,10 +14,12 @@ from ...errors import InputError, OptionError
 from ...feedback import Notice, listener, recording
 from ...kriging.neighborhoods.everything import machine_memory
 from ...space.grid import Window, shape_of
+from ..areas import areal_predictor
 from ..model import FittedModel
 from ..options import MapOptions
 from ..products import Layers, Products, announce
 from ..threads import in_threads, one_blas_thread
+from .blocks import cell_means
 from .layout import Layout, lay_out
 
 TILE_SIZE = 256
@@ -37,6 +40,7 @@ class MapJob:
     layout: Layout
     tile_size: int
     threads: int | None
+    block: bool
 
     @classmethod
     def of(cls, model: FittedModel, options: MapOptions) -> MapJob:
@@ -44,7 +48,11 @@ class MapJob:
             if getattr(options, name) == 0:
                 raise OptionError(f"`{name}` must be 1 or more.")
         products = Products.of(model, options)
-        job = cls(products, lay_out(model.survey, options), options.tile_size or TILE_SIZE, options.threads)
+        job = cls(
+            products, lay_out(model.survey, options), options.tile_size or TILE_SIZE, options.threads, options.block
+        )
+        if options.block:
+            areal_predictor(model)
         # One cell shows at once whether every source can be read on a grid.
         for source in model.survey.covariates.sources:
             source.on(job.layout.grid, (slice(0, 1), slice(0, 1)), job.layout.anchor)
@@ -62,7 +70,8 @@ class MapJob:
                 located = survey.frame.locate_cells(survey.gis, grid, window)
                 readings = [source.on(grid, window, self.layout.anchor).ravel() for source in survey.covariates.sources]
                 sites, known = survey.covariates.sites(located.reshape(-1, located.shape[-1]), readings)
-                layers, counts = self.products.compute(sites, wanted & known)
+                means = partial(cell_means, self.products.model, self.layout, window, wanted=wanted & known)
+                layers, counts = self.products.compute(sites, wanted & known, means if self.block else None)
                 tally += counts + Counter({"uncovered-targets": int((wanted & ~known).sum())})
             else:
                 layers = self.products.blank(len(wanted))

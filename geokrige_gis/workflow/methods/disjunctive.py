@@ -61,7 +61,7 @@ class DisjunctivePredictor:
         self._variance = scores.shares @ (scores.values - self._mean) ** 2
         self._range = scores.values[0], scores.values[-1]
 
-        marginal = Marginal(scores.values, scores.shares)
+        marginal = Marginal(scores.values, scores.shares, scores.tied)
         rungs = np.unique(marginal.quantiles(_LEVELS))
         self._ladder = Ladder(marginal, rungs[rungs < scores.values[-1]] if len(rungs) > 1 else rungs)
         self._shares = np.minimum(marginal.cdf(self._ladder.thresholds), 1)

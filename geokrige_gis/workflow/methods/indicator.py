@@ -42,7 +42,7 @@ def settle(survey: Survey, options: FitOptions, as_drift: tuple[str, ...] = ("dr
 def require_known(thresholds: tuple[float, ...], floor: float) -> None:
     if thresholds and min(thresholds) < floor:
         raise OptionError(
-            f"The threshold {min(thresholds):g} is below every detection limit and detected value, and nothing is known "
+            f"The threshold {min(thresholds):g} is below every detection limit, and nothing is known "
             f"there. Use thresholds of {floor:g} or more."
         )
 

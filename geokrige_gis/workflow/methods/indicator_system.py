@@ -49,7 +49,15 @@ def settle_indicators(survey: Survey, recipe: Recipe, indicators: Floats, option
         ]
     central = min(_central(indicators), len(problems) - 1)
     variograms = [
-        settle_variogram(survey, problem, given, options.fitting, "indicator", diagnose=number == central)
+        settle_variogram(
+            survey,
+            problem,
+            given,
+            options.fitting,
+            "indicator",
+            diagnose=number == central,
+            updating=recipe.method != "indicator",
+        )
         for number, (problem, given) in enumerate(problems)
     ]
     return replace(recipe, variograms=tuple(variograms))

@@ -5,12 +5,15 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from ...kriging.areal import Areas
 from ...kriging.distributions import Distribution, Normal
 from ...kriging.estimate import Estimate
 from ...kriging.kriging import Kriging
 from ...kriging.transformations import BackTransformed
-from ...space.arrays import Ints
-from ...space.samples import Sites
+from ...space.arrays import Floats, Ints
+from ...space.samples import Samples, Sites
 from ..diagnosis import diagnose_shape
 from ..inputs.survey import Survey
 from ..options import FitOptions
@@ -25,7 +28,9 @@ def settle(survey: Survey, options: FitOptions, as_drift: tuple[str, ...] = ("dr
     scaled = on_scale(survey, transformation_of(survey.samples, recipe))
     design = Design(scaled, recipe, scaled.samples.values)
     observations = observations_of(design.samples, design.drift)
-    variogram = settle_variogram(survey, observations, options.variogram, options.fitting, recipe.transformation)
+    variogram = settle_variogram(
+        survey, observations, options.variogram, options.fitting, recipe.transformation, order=recipe.trend
+    )
     diagnose_shape(survey, observations, options)
     return replace(recipe, variograms=(variogram,))
 
@@ -35,18 +40,49 @@ class LinearPredictor:
         self._measured = survey.samples.values
         self._transformation = transformation_of(survey.samples, recipe)
         scaled = on_scale(survey, self._transformation)
-        self._design = design = Design(scaled, recipe, scaled.samples.values)
-        self.kriging = Kriging(design.samples, recipe.variograms[0], design.drift, recipe.neighbors)
+        self._design = Design(scaled, recipe, scaled.samples.values)
+        self.kriging = self._kriging(scaled, recipe)
+        self.is_weighted_sum, self.has_areal_form = True, self._transformation is None
 
     def predict(self, targets: Sites) -> Distribution:
-        estimate = self.kriging.predict(self._design.sites(targets))
-        return self._distribution(estimate).marked(unsampled_class=self._design.unsampled(targets))
+        return self._distribution(self._estimate(targets)).marked(unsampled_class=self._design.unsampled(targets))
+
+    def predict_cells(self, readings: list[Sites], edges: Floats) -> Distribution:
+        """Each of the readings has the cells' centres, with the classes of some place within them."""
+        drift = np.mean([self._design.sites(one).drift for one in readings], axis=0)
+        return self._distribution(self.kriging.predict(readings[0].changed(drift=drift), edges))
+
+    def averages(self, areas: Areas) -> Floats:
+        """The known mean and the drifts, averaged over each area."""
+        return areas.shares @ np.column_stack([areas.sites.mean, self._design.sites(areas.sites).drift])
+
+    def predict_areas(self, areas: Areas, averages: Floats | None) -> Estimate:
+        """`averages` come from finer points, and each area's own are shifted to agree with them."""
+        sites = self._design.sites(areas.sites)
+        if averages is not None:
+            shift = (areas.shares > 0).T @ (averages - self.averages(areas))
+            sites = sites.changed(mean=sites.mean + shift[:, 0], drift=sites.drift + shift[:, 1:])
+        return self.kriging.predict_areas(replace(areas, sites=sites))
+
+    def weights(self, areas: Areas, *, at_points: bool = False) -> Floats:
+        return self.kriging.weights(replace(areas, sites=self._design.sites(areas.sites)), at_points=at_points)
 
     def leave_one_out(self, samples: Ints) -> Distribution:
         return self._distribution(self.kriging.leave_one_out(samples))
 
     def details(self) -> dict[str, Any]:
         return self._design.details(self.kriging, self._measured)
+
+    def _kriging(self, survey: Survey, recipe: Recipe) -> Kriging:
+        return Kriging(self._design.samples, recipe.variograms[0], self._design.drift, recipe.neighbors)
+
+    def _estimate(self, targets: Sites) -> Estimate:
+        """For held-out samples, that of their measurements."""
+        estimate = self.kriging.predict(self._design.sites(targets))
+        if isinstance(targets, Samples) and targets.error.any():
+            slope = 1.0 if self._transformation is None else self._transformation.slope(targets.values)
+            estimate.variance[:] += targets.error * slope**2
+        return estimate
 
     def _distribution(self, estimate: Estimate) -> Distribution:
         found: Distribution = Normal(estimate.mean[0], estimate.variance)

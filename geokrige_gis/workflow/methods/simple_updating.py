@@ -66,6 +66,7 @@ class UpdatingPredictor(linear.LinearPredictor):
     def __init__(self, survey: Survey, recipe: Recipe) -> None:
         super().__init__(survey, recipe)
         self._factor, self._mean_factor = recipe.variance_factor, recipe.mean_factor
+        self.has_areal_form = self.is_weighted_sum = False
         values = self.kriging.samples.values
         self._level = float(np.median(values))
         legend = Legend(class_axes(survey, recipe), survey.samples.classes)
@@ -77,7 +78,7 @@ class UpdatingPredictor(linear.LinearPredictor):
 
     def predict(self, targets: Sites) -> Distribution:
         own = self._statistics.legend.index(targets.classes)
-        estimate = self.kriging.predict(self._design.sites(targets))
+        estimate = self._estimate(targets)
         found = self._updated(estimate, *(part[:, own] for part in self._soft))
         return found.marked(unsampled_class=own == len(self._statistics.legend))
 

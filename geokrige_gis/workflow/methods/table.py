@@ -7,18 +7,21 @@ from dataclasses import replace
 from ...errors import OptionError
 from ..inputs.survey import Survey
 from ..options import FitOptions
-from . import categories, disjunctive, linear, markov_bayes, simple_updating
+from . import categories, cokriging, disjunctive, intrinsic, linear, markov_bayes, residual, simple_updating
 from .recipe import Method
 
 _CLASSES = ("classes", "min_class_size", "class_groups", "class_parents")
 _LADDER = ("thresholds", "indicator_variograms")
-_LINEAR = ("transformation",)
+_LINEAR = ("transformation", "error_variance")
 
 METHODS = {
     "ordinary": Method((), _LINEAR, linear.settle, linear.LinearPredictor),
     "simple": Method(("mean",), _LINEAR, linear.settle, linear.LinearPredictor),
     "universal": Method((), ("trend", "drift", *_CLASSES, *_LINEAR), linear.settle, linear.LinearPredictor),
     "external-drift": Method((), ("trend", "drift", *_CLASSES, *_LINEAR), linear.settle, linear.LinearPredictor),
+    "residual": Method((), ("trend", "drift", *_CLASSES, *_LINEAR), residual.settle, residual.ResidualPredictor),
+    "irf": Method((), ("trend", *_LINEAR), intrinsic.settle, linear.LinearPredictor),
+    "cokriging": Method(("secondary",), ("mean", "error_variance"), cokriging.settle, cokriging.build),
     "indicator": Method(
         (), ("trend", "drift", "categorical", *_CLASSES, *_LADDER), categories.settle, categories.build
     ),
@@ -34,6 +37,8 @@ _IMPLIED = {
     "classes": "auto",
     "non-detects": "indicator",
     "thresholds": "indicator",
+    "secondary": "cokriging",
+    "generalized": "irf",
     "mean": "simple",
     "drift": "external-drift",
     "trend": "universal",
@@ -60,6 +65,7 @@ def with_method(survey: Survey, options: FitOptions) -> FitOptions:
     """The options with their method named. One that the method would ignore is an error."""
     given = [name for name, value in options.given().items() if name != "trend" or value]
     facts = [*given, *(["non-detects"] if survey.has_nondetects and not options.transformation else [])]
+    facts += ["generalized"] * ("generalized" in str(options.variogram).lower())
     name = options.method or next((method for fact, method in _IMPLIED.items() if fact in facts), "ordinary")
     if name == "auto":
         return replace(options, method=name)
@@ -74,5 +80,5 @@ def with_method(survey: Survey, options: FitOptions) -> FitOptions:
     for option in method.needs:
         if option not in given:
             raise OptionError(f"The method {name} needs `{option}`. Give it, or choose another `method`.")
-    plane = name == "universal" and options.trend is None and not (options.drift or options.classes)
+    plane = name in ("universal", "residual") and options.trend is None and not (options.drift or options.classes)
     return replace(options, method=name, trend=1 if plane else options.trend)

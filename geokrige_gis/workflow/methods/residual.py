@@ -1,0 +1,26 @@
+"""Residual kriging: one trend by generalized least squares, and simple kriging of what it leaves."""
+
+from __future__ import annotations
+
+from ...kriging.kriging import Kriging
+from ...space.arrays import Floats
+from ...space.samples import Sites
+from ..inputs.survey import Survey
+from ..options import FitOptions
+from ..variography import require_sill
+from . import linear
+from .recipe import Recipe
+
+
+def settle(survey: Survey, options: FitOptions) -> Recipe:
+    recipe = linear.settle(survey, options)
+    require_sill(recipe.variograms[0].terms)
+    return recipe
+
+
+class ResidualPredictor(linear.LinearPredictor):
+    def _kriging(self, survey: Survey, recipe: Recipe) -> Kriging:
+        return Kriging(self._design.samples, recipe.variograms[0], self._design.drift, recipe.neighbors, rigid=True)
+
+    def trend(self, targets: Sites) -> Floats:
+        return self.kriging.trend(self._design.sites(targets))

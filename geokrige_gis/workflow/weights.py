@@ -1,0 +1,75 @@
+"""Each sample's weight in the prediction at a point, or in the mean over a polygon."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..errors import OptionError, counted
+from ..feedback import notify
+from ..kriging.areal import Areas
+from ..space.arrays import Array, Floats
+from ..space.protocols import Layer
+from .areas import areal_predictor, target_shapes
+from .inputs.fields import labels_of
+from .inputs.places import Places
+from .inputs.shapes import areas_of, finest_cell
+from .methods.linear import LinearPredictor
+from .model import FittedModel
+from .targets import sites_at
+from .threads import one_blas_thread
+
+_MOST_WEIGHTS = 50_000_000
+_POINTS = 4096, 100_000
+
+
+def weights_at(model: FittedModel, targets: Places | Layer) -> tuple[dict[str, Array], Floats]:
+    """Columns with a row for each target and each sample that has weight in it; and those samples' positions."""
+    predictor, survey = model.predictor, model.survey
+    if not (isinstance(predictor, LinearPredictor) and predictor.is_weighted_sum):
+        raise OptionError(
+            f"The prediction of {model.recipe.method} is not one weighted sum of the samples here. "
+            'For weights, use a linear method, such as `method="ordinary"`.'
+        )
+    variables = {survey.field: survey.samples, **dict(survey.secondary)}
+    layer = targets if isinstance(targets, Layer) else targets.layer
+    if layer.size * sum(map(len, variables.values())) > _MOST_WEIGHTS:
+        raise OptionError(f"{layer.size:,} targets would make over {_MOST_WEIGHTS:,} weights. Ask for fewer at a time.")
+    with one_blas_thread():
+        rows, weights = (
+            _of_polygons(model, targets) if isinstance(targets, Layer) else _of_points(model, predictor, targets)
+        )
+    if missing := layer.size - len(set(rows[weights.any(axis=1)])):
+        notify(
+            "uncovered-targets",
+            f"Found no weights for {counted(missing, 'target')}, without a position, auxiliary data or neighbours.",
+            missing,
+        )
+    target, sample = np.nonzero(weights)
+    labels = np.concatenate([one.labels.astype(object) for one in variables.values()])
+    values, positions = (
+        np.concatenate([getattr(one, name) for one in variables.values()]) for name in ("values", "positions")
+    )
+    names = np.repeat(list(variables), list(map(len, variables.values())))
+    columns = {"target": labels_of(layer)[rows[target]], "id": np.array(labels[sample].tolist())}
+    columns |= {"variable": names[sample]} if survey.secondary else {}
+    return {**columns, "value": values[sample], "weight": weights[target, sample]}, positions[sample]
+
+
+def _of_points(model: FittedModel, predictor: LinearPredictor, places: Places) -> tuple[Array, Floats]:
+    sites, known = sites_at(model.survey, places)
+    count = int(known.sum())
+    if not count:
+        return places.rows[known], np.empty((0, 0))
+    return places.rows[known], predictor.weights(
+        Areas.of(sites.take(known), np.ones(count), np.arange(count), count), at_points=True
+    )
+
+
+def _of_polygons(model: FittedModel, layer: Layer) -> tuple[Array, Floats]:
+    predictor, found = areal_predictor(model), {}
+    for shape in target_shapes(model, layer):
+        count = float(np.clip(shape.plane_area / finest_cell(model.survey), *_POINTS))
+        areas, _, covered = areas_of(model.survey, layer, [shape], [count])
+        if covered[0] >= 0.5:
+            found[shape.row] = predictor.weights(areas)[0]
+    return np.array(list(found), np.int64), np.array(list(found.values())) if found else np.empty((0, 0))
