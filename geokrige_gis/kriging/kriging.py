@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
+from scipy.spatial import cKDTree
 
 from ..space.arrays import Flags, Floats, Ints
 from ..space.coincidence import Coincidences
@@ -23,7 +24,7 @@ from .neighborhoods.everything import AllSamples
 from .neighborhoods.groups import Neighborhood
 from .neighborhoods.rule import Nearest
 from .overall import OverallDrift, slope_estimator
-from .support import corners_in
+from .support import corners_in, look_like_points, within_cells
 from .system import Data, Points
 
 # Beyond this leverage, or this many times the residuals' variance, the nearest samples cannot carry the drift.
@@ -82,14 +83,7 @@ class Kriging:
         if not len(targets):
             return Estimate.empty(len(self._values), 0)
         points = self._points(targets, spread=edges is not None)
-        if edges is not None:
-            points = replace(points, edges=edges)
-        if edges is not None and self.drift.order > 1:
-            inside = [
-                self.drift.basis(replace(targets, coordinates=targets.coordinates + one.T)) for one in corners_in(edges)
-            ]
-            points = replace(points, exact=np.mean(inside, axis=0))
-        estimate = self._solved(points, lambda neighborhood, data, _, some: neighborhood.predict(data, some))
+        estimate = self._at_points(points) if edges is None else self._over_cells(targets, points, edges)
         self._finish(estimate, targets.mean)
         if edges is None:
             self._honor_samples(estimate, targets)
@@ -177,6 +171,11 @@ class Kriging:
     def _patches(self) -> Neighborhood:
         return bind("seamless", self._data.points, self._data.covariance.metric)
 
+    @cached_property
+    def _tree(self) -> cKDTree:
+        """Of the samples of all variables."""
+        return cKDTree(self._data.points.coordinates.T)
+
     def _gathered(self, model: Variogram) -> Data:
         covariance = Covariance(model, self.samples.coordinates.shape[1], self._power)
         return Data(
@@ -186,6 +185,23 @@ class Kriging:
     def _points(self, sites: Sites, *, spread: bool = False) -> Points:
         """`spread` says that the sites stand for cells or parts of areas."""
         return Points.of(sites.coordinates, self.drift.basis(sites))
+
+    def _at_points(self, points: Points) -> Estimate:
+        return self._solved(points, lambda neighborhood, data, _, some: neighborhood.predict(data, some))
+
+    def _over_cells(self, targets: Sites, points: Points, edges: Floats) -> Estimate:
+        if self.drift.order > 1:
+            inside = [
+                self.drift.basis(replace(targets, coordinates=targets.coordinates + one.T)) for one in corners_in(edges)
+            ]
+            points = replace(points, exact=np.mean(inside, axis=0))
+        covariance, estimate = self._data.covariance, Estimate.empty(len(self._values), len(targets))
+        plain = look_like_points(covariance, self._tree, points.coordinates, edges)
+        for rows, own in ((np.flatnonzero(plain), points), (np.flatnonzero(~plain), replace(points, edges=edges))):
+            if len(rows):
+                estimate.put(rows, self._at_points(own.take(rows)))
+        estimate.variance[:] += within_cells(covariance, edges) - covariance.at_zero
+        return estimate
 
     def _left_out(self, samples: Ints) -> Estimate:
         points = self._data.points.take(samples)

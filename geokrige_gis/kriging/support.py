@@ -5,14 +5,17 @@ from __future__ import annotations
 from itertools import product
 
 import numpy as np
+from scipy.spatial import cKDTree
 
-from ..space.arrays import Floats
+from ..space.arrays import Flags, Floats
 from ..variogram.covariance import Covariance
 
 # Two Gauss points a side are exact to the fourth order, for a sample farther than this many diagonals.
 _NEAR = 1.5
 _NEAR_POINTS = 12
 _AT_ONCE = 200_000
+# The diagonal of a small cell, in ranges; and a clear distance from it, in diagonals.
+_SMALL, _CLEAR = 0.01, 2.5
 
 
 def gauss(count: int) -> tuple[Floats, Floats]:
@@ -25,6 +28,18 @@ def corners_in(edges: Floats) -> list[Floats]:
     """The offsets of a cell's four Gauss points."""
     across, down = np.split(edges, 2, axis=-2)
     return [a * across + b * down for a, b in product(gauss(2)[0], repeat=2)]
+
+
+def look_like_points(covariance: Covariance, samples: cKDTree, centers: Floats, edges: Floats) -> Flags:
+    """Cells so small, and so far from any sample, that their centre's covariances are theirs to about 1e-4 of the sill."""
+    small = covariance.is_bounded & (_reach(covariance, edges) < _SMALL)
+    clear = _CLEAR * np.linalg.norm(edges[:, small], axis=0)
+    small[small] = samples.query(centers.T[small], distance_upper_bound=clear.max(initial=0))[0] >= clear
+    return small
+
+
+def _reach(covariance: Covariance, edges: Floats) -> Floats:
+    return covariance.reach(edges.reshape(2, -1, edges.shape[1]))
 
 
 def fill_cells(
@@ -58,10 +73,13 @@ def within_cells(covariance: Covariance, edges: Floats) -> Floats:
 
     Their separation is a·u + b·v with triangular densities in a and b. Rays from the origin take the peak out of that.
     """
-    sides = edges.reshape(2, -1, edges.shape[1]).transpose(2, 1, 0)
-    # In powers of two, so that nearly equal cells get the same rule.
-    count = 4 * 2 ** np.clip(np.ceil(np.log2(1e-9 + covariance.reach(sides))), 0, 3).astype(int)
-    result = np.empty(len(sides))
+    sides = edges.reshape(2, -1, edges.shape[1])
+    count = (
+        np.array([3, 8, 16, 32])[np.searchsorted([0.5, 2, 6], _reach(covariance, edges))]
+        if covariance.is_bounded
+        else np.full(edges.shape[1], 6)
+    )
+    result = np.empty(len(count))
     for rule in np.unique(count):
         nodes, weights = gauss(rule)
         ray, slope = (part.ravel() + 0.5 for part in np.meshgrid(nodes, nodes))
@@ -69,5 +87,5 @@ def within_cells(covariance: Covariance, edges: Floats) -> Floats:
         steps = np.hstack([[ray, ray * slope], [ray, -ray * slope], [ray * slope, ray], [-ray * slope, ray]])
         rows = np.flatnonzero(count == rule)
         for some in np.array_split(rows, 1 + len(rows) * steps.shape[1] // _AT_ONCE):
-            result[some] = covariance.over_steps(sides[some], steps) @ np.tile(density, 4)
+            result[some] = covariance.over_steps(sides[:, :, some], steps) @ np.tile(density, 4)
     return result

@@ -22,7 +22,7 @@ from ..feedback import checkpoint
 from ..space.arrays import Flags, Floats, Ints, spans
 from ..variogram.covariance import Covariance, diagonal
 from .estimate import Estimate
-from .support import fill_cells, within_cells
+from .support import fill_cells
 from .triangular import orthonormal, whitening
 
 # Neighbourhoods are padded to a common size with this index: a sample so uncertain that it gets no weight.
@@ -41,7 +41,8 @@ class Points:
     loose: Floats
     # With several variables: each point's variable and place. Otherwise no rows.
     tags: Floats
-    # For cells: the two edge vectors, one above the other. Otherwise no rows.
+    # For cells: the two edge vectors, one above the other. Otherwise no rows. The variance is still that about a
+    # point: the cell's own term is left to the caller.
     edges: Floats
 
     @classmethod
@@ -163,8 +164,6 @@ class Systems:
             white = product[:, self._head :]
             np.einsum("bkt,bkt->bt", white, white, out=squares[run].reshape(shape))
         owners, counts = _owners(pieces)
-        if len(targets.edges):
-            squares += self._covariance.at_zero - within_cells(self._covariance, targets.edges)
         return self._estimate(
             head, squares, lead, np.repeat(self._scale[owners, 0, 0], counts), np.repeat(self.deficient[owners], counts)
         )

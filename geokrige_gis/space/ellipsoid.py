@@ -56,8 +56,8 @@ def _reduced(lat: Floats) -> tuple[Floats, Floats]:
     return sin / length, cos / length
 
 
-def from_azimuthal(center: tuple[float, float], plane: Floats) -> tuple[Floats, Floats]:
-    """The inverse of `azimuthal_equidistant`: longitudes and latitudes."""
+def from_azimuthal(center: Floats, plane: Floats) -> tuple[Floats, Floats]:
+    """The inverse of `azimuthal_equidistant`, each point about a centre of its own: longitudes and latitudes."""
     sin1, cos1 = _reduced(np.array(center[1]))
     length = np.maximum(np.hypot(plane[..., 0], plane[..., 1]), 1e-300)
     sin_azimuth, cos_azimuth = plane[..., 0] / length, plane[..., 1] / length

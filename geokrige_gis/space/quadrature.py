@@ -2,49 +2,94 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from .arrays import Array, Floats, Ints, spans
-from .rings import signed_area
+from .arrays import Array, Floats, Ints, offsets, spans
 
 _MOST_CELLS = 100_000
 
 
-def pieces(rings: list[Floats], steps: tuple[float, float]) -> tuple[Floats, Floats]:
-    """Exact for any oriented rings, holes and slivers too. The lattice starts at the corner of their box.
+def cover(polygons: Sequence[list[Floats]], counts: Floats) -> tuple[Floats, Floats, Ints]:
+    """About `counts` points for each polygon of oriented rings: the points, their areas and their polygons.
+
+    A sliver is turned to lie along its lattice.
+    """
+    sizes = np.array([sum(len(ring) - 1 for ring in rings) for rings in polygons])
+    owner, first = np.repeat(np.arange(len(sizes)), sizes), offsets(sizes)
+    start, end = (
+        np.vstack([ring[part] for rings in polygons for ring in rings]) for part in (slice(-1), slice(1, None))
+    )
+    center = np.add.reduceat(start, first) / sizes[:, None]
+    start, end = start - center[owner], end - center[owner]
+
+    def box(points: Floats) -> tuple[Floats, Floats]:
+        low = np.minimum.reduceat(points, first)
+        return low, np.maximum.reduceat(points, first) - low
+
+    angle = (
+        np.arctan2(np.bincount(owner, 2 * start.prod(axis=1)), np.bincount(owner, start[:, 0] ** 2 - start[:, 1] ** 2))
+        / 2
+    )
+    angle *= box(_turned(start, -angle[owner]))[1].prod(axis=1) < 0.45 * box(start)[1].prod(axis=1)
+    start, end = _turned(start, -angle[owner]), _turned(end, -angle[owner])
+    low, sides = box(start)
+    area = np.bincount(owner, start[:, 0] * end[:, 1] - end[:, 0] * start[:, 1]) / 2
+    cells = np.minimum(counts * sides.prod(axis=1) / area, np.maximum(16 * counts, _MOST_CELLS))
+    # Thin parts that wind through their box touch far more cells than their area fills.
+    perimeter = np.bincount(owner, np.hypot(*(end - start).T))
+    cells = np.maximum(counts, np.minimum(cells, sides.prod(axis=1) * (4 * counts / perimeter) ** 2))
+    across = np.clip(np.round(np.sqrt(cells * sides[:, 0] / sides[:, 1])), 1, np.ceil(cells))
+    shape = np.column_stack([across, np.maximum(1, np.round(cells / across))]).astype(np.int64)
+    steps = sides / shape
+    points, areas, which = _pieces((start - low[owner]) / steps[owner], (end - low[owner]) / steps[owner], owner, shape)
+    return (
+        _turned(low[which] + points * steps[which], angle[which]) + center[which],
+        areas * steps.prod(axis=1)[which],
+        which,
+    )
+
+
+def _turned(points: Floats, angle: Floats) -> Floats:
+    sin, cos = np.sin(angle), np.cos(angle)
+    return np.column_stack([cos * points[:, 0] - sin * points[:, 1], sin * points[:, 0] + cos * points[:, 1]])
+
+
+def _pieces(start: Floats, end: Floats, owner: Ints, shapes: Ints) -> tuple[Floats, Floats, Ints]:
+    """Exact centroids and areas in unit cells, for any oriented edges, holes too.
 
     By Green's theorem, an edge adds the strip between itself and the lattice's bottom: a trapezium in its own cell,
     and a full-height rectangle in each cell below.
     """
-    corner = np.min([ring.min(axis=0) for ring in rings], axis=0)
-    start = (np.vstack([ring[:-1] for ring in rings]) - corner) / steps
-    end = (np.vstack([ring[1:] for ring in rings]) - corner) / steps
-    shape = np.maximum(1, np.ceil(start.max(axis=0) - 1e-9)).astype(np.int64)
     for axis in (0, 1):
-        start, end = _cut(start, end, axis)
-    cell = np.clip(np.floor((start + end) / 2), 0, shape - 1)
+        start, end, edge = _cut(start, end, axis)
+        owner = owner[edge]
+    cell = np.clip(np.floor((start + end) / 2), 0, shapes[owner] - 1)
     (x0, y0), (x1, y1) = (start - cell).T, (end - cell).T
-    width = x0 - x1
-    index = (cell[:, 0] * shape[1] + cell[:, 1]).astype(np.int64)
+    width, counts = x0 - x1, shapes.prod(axis=1)
+    index = offsets(counts)[owner] + (cell[:, 0] * shapes[owner, 1] + cell[:, 1]).astype(np.int64)
 
     def own(values: Floats) -> Array:
-        return np.bincount(index, values * width, shape.prod()).reshape(shape)
+        return np.bincount(index, values * width, counts.sum())
 
     def from_above(values: Floats) -> Floats:
-        totals = own(values)
-        return np.cumsum(totals[:, ::-1], axis=1)[:, ::-1] - totals
+        # Over closed rings each column sums to zero, so one running sum serves them all.
+        return -np.cumsum(own(values))
 
     full = from_above(np.ones(len(width)))
     area = own((y0 + y1) / 2) + full
     moment_x = own((2 * x0 * y0 + x0 * y1 + x1 * y0 + 2 * x1 * y1) / 6) + from_above((x0 + x1) / 2)
     moment_y = own((y0 * y0 + y0 * y1 + y1 * y1) / 6) + full / 2
-    filled = area > 1e-9 * area.max()
+    filled = np.flatnonzero(area > np.repeat(1e-7 * np.maximum.reduceat(area, offsets(counts)), counts))
+    which = np.searchsorted(np.cumsum(counts), filled, "right")
+    corner = np.column_stack(np.divmod(filled - offsets(counts)[which], shapes[which, 1]))
     inside = np.clip(np.column_stack([moment_x[filled], moment_y[filled]]) / area[filled, None], 0, 1)
-    return corner + (np.argwhere(filled) + inside) * steps, area[filled] * steps[0] * steps[1]
+    return corner + inside, area[filled], which
 
 
-def _cut(start: Floats, end: Floats, axis: int) -> tuple[Floats, Floats]:
-    """The edges, cut where they cross a whole number on the axis."""
+def _cut(start: Floats, end: Floats, axis: int) -> tuple[Floats, Floats, Ints]:
+    """The edges, cut where they cross a whole number on the axis, and the edge that each piece is of."""
     first, last = np.floor(start[:, axis]), np.floor(end[:, axis])
     counts: Ints = np.abs(last - first).astype(np.int64) + 1
     edge, step = np.repeat(np.arange(len(start)), counts), spans(np.zeros(len(counts), np.int64), counts)
@@ -53,23 +98,4 @@ def _cut(start: Floats, end: Floats, axis: int) -> tuple[Floats, Floats]:
     line = np.where(run > 0, first + step, first + 1 - step)
     share = np.where(step > 0, (line - start[:, axis]) / np.where(run != 0, run, 1.0), 0.0)
     heads = start + share[:, None] * (end - start)
-    return heads, np.where((step == counts[edge] - 1)[:, None], end, np.roll(heads, -1, axis=0))
-
-
-def cover(rings: list[Floats], count: float) -> tuple[Floats, Floats]:
-    """About `count` points and their areas. A sliver is turned to lie along the lattice first."""
-    vertices = np.vstack(rings)
-    center = vertices.mean(axis=0)
-    turn = np.linalg.eigh((vertices - center).T @ (vertices - center))[1]
-    turn[:, 0] *= np.sign(np.linalg.det(turn))
-    if np.ptp((vertices - center) @ turn, axis=0).prod() > 0.5 * np.ptp(vertices, axis=0).prod():
-        turn = np.eye(2)
-    rings = [(ring - center) @ turn for ring in rings]
-    width, height = np.ptp((vertices - center) @ turn, axis=0)
-    cells = count * min(width * height / sum(map(signed_area, rings)), max(16, _MOST_CELLS / count))
-    across = np.clip(round(np.sqrt(cells * width / height)), 1, np.ceil(cells))
-    points, areas = pieces(rings, (width / across, height / max(1, round(cells / across))))
-    if len(areas) > 4 * count and count > 4:
-        # Thin parts that wind through the box touch far more cells than their area fills.
-        points, areas = pieces(rings, (2 * max(width, height) / count,) * 2)
-    return points @ turn.T + center, areas
+    return heads, np.where((step == counts[edge] - 1)[:, None], end, np.roll(heads, -1, axis=0)), edge

@@ -32,6 +32,7 @@ class Covariance:
             self.nugget = self.at_zero * (1 - (1 - self.nugget / self.at_zero) ** power)
         # Smooth at every lag but zero: no kink at a range, and none along a zonal term's axis.
         self.is_analytic = all(not isinstance(term, Spherical) and len(axes) > 1 for term, axes in self._terms)
+        self.is_bounded = all(term._bounded for term, _ in self._terms)
         main = variogram._main
         # The matrix that makes the main term isotropic and keeps distances along its major axis.
         self.metric = np.eye(dimensions) if main is None else _search_metric(main._axes(dimensions))
@@ -86,22 +87,17 @@ class Covariance:
         return sum(parts, np.zeros((len(separations), separations.shape[2])))
 
     def over_steps(self, sides: Floats, steps: Floats) -> Floats:
-        """At the separations `sides` (cell, axis, 2) times `steps` (2, step), without the nugget."""
-        total, products = np.zeros((len(sides), steps.shape[1])), (steps[:, None] * steps).reshape(4, -1)
+        """For each cell of `sides` (2, axis, cell), at the sums of its sides with the factors `steps` (2, step)."""
+        total, products = np.zeros((sides.shape[2], steps.shape[1])), (steps[:, None] * steps).reshape(4, -1)
         for term, axes in self._terms:
-            reduced = np.einsum("ra,cas->crs", axes, sides)
-            squared = np.einsum("crs,crt->cst", reduced, reduced).reshape(-1, 4) @ products
+            squared = np.einsum("sac,tac->stc", axes @ sides, axes @ sides).reshape(4, -1).T @ products
             total += term._covariance(np.abs(squared, out=squared), term._amplitude)
         return total
 
     def reach(self, sides: Floats) -> Floats:
-        """The size of each cell, in the shortest range."""
-        sizes = [
-            np.square(np.einsum("ra,cas->crs", axes, sides)).sum(axis=(1, 2))
-            for term, axes in self._terms
-            if term._bounded
-        ]
-        return np.sqrt(np.max([np.zeros(len(sides)), *sizes], axis=0))
+        """The diagonal of each cell, in the shortest range."""
+        sizes = [np.square(axes @ sides).sum(axis=(0, 1)) for _, axes in self._terms]
+        return np.sqrt(np.max([np.zeros(sides.shape[2]), *sizes], axis=0))
 
     def _within_large(self, points: Floats) -> Floats:
         """By exact differences: over a wide region, close pairs need every digit."""

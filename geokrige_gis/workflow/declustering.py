@@ -103,9 +103,9 @@ def _by_kriging(survey: Survey, rings: list[Floats], options: DeclusterOptions) 
     samples = survey.samples
     drift = Drift.of(samples)
     variogram = settle_variogram(survey, observations_of(samples, drift), options.variogram)
-    points, areas = cover(rings, np.clip(4 * len(samples), 10_000, 200_000))
+    points, areas, owners = cover([rings], np.clip([4.0 * len(samples)], 10_000, 200_000))
     kriging = Kriging(samples, variogram, drift, choose(None, len(samples)))
-    weights = kriging.weights(Areas.of(Sites.plain(points), areas, np.zeros(len(areas), np.int64), 1))[0]
+    weights = kriging.weights(Areas.of(Sites.plain(points), areas, owners, 1))[0]
     if negative := int((weights < 0).sum()):
         notify(
             "negative-weights",

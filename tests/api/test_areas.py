@@ -177,3 +177,13 @@ def test_weights_at_points_give_the_prediction(sample, gauges, neighbors):
     np.testing.assert_allclose(weights.weight.sum(), 1)
     np.testing.assert_allclose(weights.share.sum()[wells.id], model.predict(wells).prediction)
     assert model.weights(gauges[4:5])[["id", "weight"]].values.tolist() == [["G005", 1]]
+
+
+def test_small_cells_agree_with_the_same_squares_as_polygons(samples):
+    model = gk.fit(samples, "z", variogram=MODEL)
+    x, y = coordinates(samples)[0]
+    cells = (
+        model.grid(cell=0.1, extent=(x - 0.63, y - 0.57, x + 0.57, y + 0.63), block=True).to_dataframe().reset_index()
+    )
+    squares = model.predict(gpd.GeoSeries(shapely.box(cells.x - 0.05, cells.y - 0.05, cells.x + 0.05, cells.y + 0.05)))
+    np.testing.assert_allclose(cells[["prediction", "variance"]], squares[["prediction", "variance"]], atol=5e-4)

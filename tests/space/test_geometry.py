@@ -7,7 +7,7 @@ from geokrige_gis.space.coincidence import places
 from geokrige_gis.space.ellipsoid import azimuthal_equidistant
 from geokrige_gis.space.grid import Grid
 from geokrige_gis.space.lattice import map_centers
-from geokrige_gis.space.quadrature import pieces
+from geokrige_gis.space.quadrature import cover
 from geokrige_gis.space.rings import oriented
 
 
@@ -45,12 +45,15 @@ def test_places_are_numbered_in_order_of_appearance():
     assert list(places(np.array([(5, 5), (0, 0), (5, 5.004), (0, 0), (9, 1)], float), 0.01)) == [0, 1, 0, 1, 2]
 
 
-@given(st.floats(0.07, 9), st.floats(0.07, 9))
-def test_pieces_have_the_area_and_centroid_of_a_polygon_with_a_hole(width, height):
+@given(st.integers(1, 3000), st.floats(1e-4, 1))
+def test_points_have_the_area_and_centroid_of_a_polygon_with_a_hole_and_of_a_sliver(count, width):
     triangle, hole = (
         np.array([(0, 0), (0, 6), (6, 0), (0, 0)], float),
         np.array([(1, 1), (2, 1), (2, 3), (1, 3), (1, 1)], float),
     )
-    points, areas = pieces(oriented([[triangle, hole]]), (width, height))
-    assert areas.sum() == pytest.approx(16)
-    assert areas @ points == pytest.approx([18 * 2 - 2 * 1.5, 18 * 2 - 2 * 2])
+    sliver = np.array([(0, 0), (90, 90), (90, 90 + width), (0, 0)])
+    points, areas, owners = cover([oriented([[triangle, hole]]), oriented([[sliver]])], np.array([count, count]))
+    assert np.bincount(owners, areas) == pytest.approx([16, 45 * width])
+    assert areas[owners == 0] @ points[owners == 0] == pytest.approx([18 * 2 - 2 * 1.5, 18 * 2 - 2 * 2])
+    assert np.average(points[owners == 1], axis=0, weights=areas[owners == 1]) == pytest.approx([60, 60 + width / 3])
+    assert np.bincount(owners).max() <= 3 * count + 8

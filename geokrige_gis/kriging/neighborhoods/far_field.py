@@ -46,7 +46,7 @@ def condensed_blocks(systems: Systems, data: Data, targets: Points) -> Iterator[
     reduced = covariance.metric @ targets.coordinates
     for rows in _blocks(reduced, np.arange(len(targets))):
         checkpoint()
-        own = reduced[:, rows]
+        own = np.take(reduced, rows, axis=1)
         low, high = own.min(axis=1, keepdims=True), own.max(axis=1, keepdims=True)
         middle, half = (low + high) / 2, np.maximum((high - low) / 2, 1e-300)
         samples = data.points.coordinates - back @ middle
@@ -75,7 +75,7 @@ def _blocks(points: Floats, rows: Ints) -> Iterator[Ints]:
     if len(rows) <= _BLOCK:
         yield rows
         return
-    own = points[:, rows]
+    own = np.take(points, rows, axis=1)
     order = rows[np.argpartition(own[np.argmax(np.ptp(own, axis=1))], len(rows) // 2)]
     yield from _blocks(points, order[: len(rows) // 2])
     yield from _blocks(points, order[len(rows) // 2 :])
@@ -83,8 +83,12 @@ def _blocks(points: Floats, rows: Ints) -> Iterator[Ints]:
 
 def _terms(points: Floats) -> Floats:
     """The terms of the series (a row each) at points of the square from -1 to 1."""
-    first, second = (chebyshev.chebvander(axis, _DEGREE).T for axis in points)
-    return first[_DOWN] * second[_ACROSS]
+    first, second = (np.ascontiguousarray(chebyshev.chebvander(axis, _DEGREE).T) for axis in points)
+    terms = np.empty((len(_DOWN), points.shape[1]))
+    for degree, start in enumerate(np.flatnonzero(_ACROSS == 0)):
+        count = _DEGREE + 1 - degree
+        np.multiply(first[degree], second[:count], out=terms[start : start + count])
+    return terms
 
 
 # The terms are orthogonal on the nodes, so this turns values there into coefficients.

@@ -71,14 +71,12 @@ def areas_of(
 ) -> tuple[Areas, Floats, Floats]:
     """About `counts` points for each shape; each one's area on the ground; and the share that the sources cover."""
     frame, sources = survey.frame, survey.covariates.sources
-    covers = [cover(shape.rings, count) for shape, count in zip(shapes, counts, strict=True)]
-    owners = np.repeat(np.arange(len(shapes)), [len(sizes) for _, sizes in covers])
-    points, sizes = (np.concatenate(part) for part in zip(*covers, strict=True))
+    points, sizes, owners = cover([shape.rings for shape in shapes], np.array(counts))
     (x, y), crs = points.T, frame.crs
     if frame.kind != "map":
         sizes = sizes * area_scale(points)
     if frame.kind == "chord" or (sources and frame.kind == "ground"):
-        x, y = np.hstack([from_azimuthal(shape.center, own) for shape, (own, _) in zip(shapes, covers, strict=True)])
+        x, y = from_azimuthal(np.array([shape.center for shape in shapes])[owners].T, points)
         points, crs = geocentric(x, y) if frame.kind == "chord" else points, LONLAT
     places = Places(layer, np.array([shape.row for shape in shapes])[owners], x, y, crs)
     sites, known = survey.covariates.sites(points, [source.at(places) for source in sources])
