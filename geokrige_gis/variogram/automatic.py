@@ -14,7 +14,8 @@ from .likelihood import Likelihood
 from .model import Variogram
 from .observations import Observations
 from .optimizer import Family, Optimum, evaluate, minimize
-from .terms import Exponential, Gaussian, Matern, Nugget, RangedTerm, Spherical, Term
+from .term import RangedTerm, Term
+from .terms import Exponential, Gaussian, Matern, Nugget, Spherical
 
 FEW = 10
 # Each family's handicap in log likelihood: a smooth model overshoots when it is wrong, so it must earn its place.

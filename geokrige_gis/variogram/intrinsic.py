@@ -13,7 +13,8 @@ from .likelihood import Likelihood
 from .model import Variogram
 from .observations import Observations
 from .optimizer import Family, minimize
-from .terms import Generalized, Nugget, Term
+from .term import Term
+from .terms import Generalized, Nugget
 
 _NEIGHBORS, _TRIED = 20, 2000
 # A higher order must lower the mean absolute error by this share.

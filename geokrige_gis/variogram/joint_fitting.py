@@ -13,7 +13,8 @@ from .blocks import likelihood_blocks
 from .likelihood import Block
 from .model import Variogram
 from .observations import Observations
-from .terms import Nugget, RangedTerm
+from .term import RangedTerm
+from .terms import Nugget
 
 # Keeps each variable's nugget above this share of its variance, and with that every system well posed.
 _LEAST_NUGGET = 1e-5

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from ..errors import OptionError
 from ..space.arrays import Floats
-from .terms import Nugget, Term
+from .term import Term
+from .terms import Nugget
 from .text import Unknown, parse_text
 
 MOST_TERMS = 12

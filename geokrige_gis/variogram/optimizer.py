@@ -11,7 +11,8 @@ from scipy import optimize
 
 from ..feedback import checkpoint
 from ..space.arrays import Floats
-from .terms import Nugget, Term
+from .term import Term
+from .terms import Nugget
 
 _STEP = 1e-6
 _SHAPES = ("smoothness", "exponent", "linear", "cubic", "quintic")

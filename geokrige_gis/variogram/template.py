@@ -16,7 +16,8 @@ from .likelihood import Likelihood
 from .model import Variogram
 from .observations import Observations
 from .optimizer import Family, Objective, Optimum, evaluate, minimize
-from .terms import Generalized, Nugget, Term
+from .term import Term
+from .terms import Generalized, Nugget
 from .text import Outline, Unknown
 
 CRITERIA = ("reml", "ml", "wls")

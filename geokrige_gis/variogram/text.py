@@ -13,7 +13,8 @@ from dataclasses import MISSING, dataclass, fields
 from typing import Any
 
 from ..errors import OptionError
-from .terms import TERMS, Term
+from .term import Term
+from .terms import TERMS
 
 _LONGEST = 10_000
 _PURPOSES = ("frame", "transformation")

@@ -17,7 +17,7 @@ from ..kriging.marginal import Marginal
 from ..space.arrays import Flags, Floats
 from ..space.protocols import RasterLayout
 from ..space.samples import Sites
-from ..variogram.terms import number_text
+from ..variogram.term import number_text
 from .methods.indicator import require_known
 from .methods.residual import ResidualPredictor
 from .model import FittedModel

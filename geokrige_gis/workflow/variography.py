@@ -18,7 +18,7 @@ from ..variogram.automatic import FEW, fit_automatically
 from ..variogram.model import Variogram
 from ..variogram.observations import Observations
 from ..variogram.template import fit_templates, has_unknowns
-from ..variogram.terms import RangedTerm, Term
+from ..variogram.term import RangedTerm, Term
 from ..variogram.text import Outline, parse_text
 from ..variogram.wild import wild_samples
 from .diagnosis import diagnose_fit

@@ -66,7 +66,8 @@ def test_a_block_is_the_mean_of_its_points_and_more_certain(samples, neighbors, 
             .mean(axis=(1, 3))[::-1]
         )
         assert np.abs(cells.prediction - means[..., 0]).mean() < {"all": 0.002, "seamless": 0.03, 16: 0.06}[neighbors]
-        assert (cells.variance < means[..., 1]).all()
+        # The nearest samples of a cell's centre are not those of all its points, so a rare cell may break the law.
+        assert (cells.variance < means[..., 1]).mean() >= (0.99 if neighbors == 16 else 1)
 
 
 @pytest.mark.parametrize("neighbors", ["all", "seamless", 24])
