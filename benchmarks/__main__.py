@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from .groups import maps, scale, seams, variography
+from .groups import maps, methods, scale, seams, variography
 from .groups.accuracy import anisotropy, public, shipped, simulated
 from .harness.machine import description
 from .harness.race import TaskError
@@ -16,6 +16,7 @@ from .harness.table import Table
 
 GROUPS: dict[str, list[Callable[[Settings], Table]]] = {
     "maps": [job.run for job in maps.JOBS],
+    "methods": [methods.grids, methods.catchments],
     "scale": [scale.memory, scale.growth, scale.start_up],
     "seams": [seams.run],
     "variography": [variography.variogram, variography.leave_one_out, variography.automatic_fit],

@@ -27,6 +27,17 @@ tasks <- list(
     parts <- timed(on_all_cores(function(strip) estimates(krige_strip(strip)), strips))
     do.call(Map, c(list(c), parts))
   },
+  # Each core takes a share of the polygons, and gstat lays a regular grid of about data$points in each.
+  polygons = function(data) {
+    samples <- samples_of(data)
+    rings <- split(data.frame(x = data$ring_x, y = data$ring_y), data$ring)
+    areas <- unname(Map(function(ring, id) Polygons(list(Polygon(ring, hole = FALSE)), id), rings, names(rings)))
+    shares <- lapply(parallel::splitIndices(length(areas), cores), function(rows) SpatialPolygons(areas[rows]))
+    grid <- list(n = data$points, type = "regular", offset = c(0.5, 0.5))
+    kriging <- gstat(formula = z ~ 1, data = samples, model = model_of(data))
+    krige_share <- function(share) estimates(predict(kriging, share, sps.args = grid, debug.level = 0))
+    do.call(Map, c(list(c), timed(on_all_cores(krige_share, shares))))
+  },
   variogram = function(data) {
     samples <- samples_of(data)
     lags <- timed(variogram(z ~ 1, samples, cutoff = max(data$edges), width = data$edges[2]))

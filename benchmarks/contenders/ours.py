@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import rasterio
+import shapely
 import xarray as xr
 
 from geokrige_gis import experimental_variogram, fit
@@ -35,6 +37,27 @@ def krige(data: Arrays, stopwatch: Stopwatch, neighbors: str | int, cells_a_side
     with stopwatch:
         maps = fit(points, "z", variogram=VARIOGRAM, neighbors=neighbors).grid(cell=SIDE / cells_a_side, extent=EXTENT)
         return {"prediction": maps["prediction"].to_numpy(), "variance": maps["variance"].to_numpy()}
+
+
+def krige_with(
+    data: Arrays, stopwatch: Stopwatch, cells_a_side: int, to_fit: dict[str, Any], to_grid: dict[str, Any]
+) -> Arrays:
+    """With further keywords for `fit` and `grid`. The answer is every map at some cells."""
+    points = samples(data)
+    with stopwatch:
+        model = fit(points, "z", variogram=VARIOGRAM, **to_fit)
+        maps = model.grid(cell=SIDE / cells_a_side, extent=EXTENT, **to_grid).load()
+    rows, columns = _spots(maps["prediction"].shape)
+    spots = {str(name): cells.to_numpy()[..., rows, columns] for name, cells in maps.items() if cells.ndim}
+    return {"x": maps["x"].to_numpy()[columns], "y": maps["y"].to_numpy()[rows], **spots}
+
+
+def polygons(data: Arrays, stopwatch: Stopwatch) -> Arrays:
+    rings = shapely.linearrings(data["ring_x"], data["ring_y"], indices=data["ring"].astype(int))
+    points, areas = samples(data), gpd.GeoDataFrame(geometry=shapely.polygons(rings), crs=EPSG)
+    with stopwatch:
+        table = fit(points, "z", variogram=VARIOGRAM).predict(areas)
+    return {name: table[name].to_numpy() for name in ("prediction", "variance")}
 
 
 def map_on_defaults(data: Arrays, stopwatch: Stopwatch) -> Arrays:
