@@ -58,8 +58,8 @@ def _model(keywords: dict[str, Any], layer_output: str | None = None) -> Model:
         raise OptionError("Give POINTS and FIELD, such as gauges.gpkg rain_mm, or a stored `model`.")
     else:
         with bounded_cache():
-            exceed = ProductOptions.of(keywords).exceed
-            model = Model(fit(GIS, keywords["points"], keywords["field"], FitOptions.of(fitting), exceed))
+            use = (MapOptions if "like" in keywords else ProductOptions).of(keywords)
+            model = Model(fit(GIS, keywords["points"], keywords["field"], FitOptions.of(fitting), use))
     if keywords["save_model"]:
         model.save(keywords["save_model"], overwrite=keywords["overwrite"])
     return model

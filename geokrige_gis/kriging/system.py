@@ -12,6 +12,7 @@ Every vector here is linear in (drift, c), so one matrix product, the `operator`
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -156,10 +157,10 @@ class Systems:
         All that can be is done for all targets at once: each NumPy call in the loop costs a hand-over between threads.
         """
         head, squares = np.empty((self._head, len(targets))), np.empty(len(targets))
-        lead, walk = self._sides(targets, pieces)
+        (lead, walk), scratch = self._sides(targets, pieces), np.empty(_widest(pieces) * (self._head + self.size))
         for piece, run, sides in walk:
             shape = sides.shape[0], piece.width
-            product = self._multiply(self._operator[piece.systems], sides)
+            product = self._multiply(self._operator[piece.systems], sides, scratch)
             head[:, run].reshape(-1, *shape)[:] = product[:, : self._head].swapaxes(0, 1)
             white = product[:, self._head :]
             np.einsum("bkt,bkt->bt", white, white, out=squares[run].reshape(shape))
@@ -212,12 +213,13 @@ class Systems:
         rights = [centered, targets.edges] if len(targets.edges) else self._covariance.right(centered, targets.tags)
 
         def walk() -> Iterator[tuple[Piece, slice, Floats]]:
-            start = 0
+            # One buffer for all pieces stays in the cache; each piece overwrites the last.
+            start, scratch = 0, np.empty(_widest(pieces) * (self._lead + self.size))
             for piece in pieces:
                 checkpoint()
                 shape = piece.systems.stop - piece.systems.start, piece.width
                 run = slice(start, start + shape[0] * shape[1])
-                sides = np.empty((shape[0], self._lead + self.size, shape[1]))
+                sides = scratch[: (run.stop - start) * (self._lead + self.size)].reshape(shape[0], -1, shape[1])
                 sides[:, : self._lead] = lead[:, run].reshape(self._lead, *shape).swapaxes(0, 1)
                 lefts = [left[piece.systems] for left in self._lefts]
                 own = [right[:, run].reshape(-1, *shape).swapaxes(0, 1) for right in rights]
@@ -238,12 +240,13 @@ class Systems:
             variance += _dot(loose, loose)
         return Estimate(mean, variance, _dot(drift, multiplier), np.where(deficient, np.inf, _dot(drift, drift)))
 
-    def _multiply(self, operator: Floats, sides: Floats) -> Floats:
+    def _multiply(self, operator: Floats, sides: Floats, scratch: Floats | None = None) -> Floats:
         size, head, lead = self.size, self._head, self._lead
+        shape = len(operator), head + size, sides.shape[2]
+        product = np.empty(shape) if scratch is None else scratch[: math.prod(shape)].reshape(shape)
         if size * sides.shape[2] < 10_000:
-            return operator @ sides
+            return np.matmul(operator, sides, out=product)
         # W is triangular: bands of rows skip up to half of the work.
-        product = np.empty((len(operator), head + size, sides.shape[2]))
         step = max(24, size // 96 * 8)
         np.matmul(operator[:, :head], sides, out=product[:, :head])
         for start in range(0, size, step):
@@ -280,6 +283,11 @@ class Systems:
 
 def _dot(first: Floats, second: Floats) -> Floats:
     return np.einsum("...kt,...kt->...t", first, second)
+
+
+def _widest(pieces: Sequence[Piece]) -> int:
+    """The most targets in a piece."""
+    return max((piece.systems.stop - piece.systems.start) * piece.width for piece in pieces)
 
 
 def _owners(pieces: Sequence[Piece]) -> tuple[Ints, Ints]:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..feedback import recording
+from ..feedback import checkpoint, recording
 from ..space.arrays import shuffled
 from ..space.protocols import reproject
 from ..variogram.experimental import Direction, Lags, default_edges, experimental
@@ -87,6 +87,7 @@ def _section(title: str, *content: Markup) -> Markup:
 def _figure(draw: Callable[[Any], None], caption: str) -> Markup:
     if not can_plot():
         return Markup("")
+    checkpoint()
     axes = new_axes()
     draw(axes)
     return tag("figure", tag("img", src=data_url(axes), alt=caption), tag("figcaption", caption))

@@ -17,6 +17,7 @@ from .methods.indicator import is_called_for, require_known
 from .methods.table import METHODS, PARTICULAR
 from .model import FittedModel
 from .options import FitOptions, ValidationOptions
+from .scores import quartiles
 from .validation import Validation, validate
 
 # A gain is clear if it is at least this share of the score, and this many standard errors of the paired difference.
@@ -78,10 +79,8 @@ def compare(
         raise OptionError(
             'A categorical field has one method, so there is nothing to compare. Use `method="indicator"`.'
         )
-    marginal = Marginal.of(survey.samples.values, survey.samples.limits)
-    require_known(thresholds, marginal.floor)
-    quartiles = np.maximum(marginal.quantiles(np.array([0.25, 0.5, 0.75])), marginal.floor)
-    thresholds = thresholds or options.thresholds or tuple(map(float, np.unique(quartiles)))
+    require_known(thresholds, Marginal.of(survey.samples.values, survey.samples.limits).floor)
+    thresholds = thresholds or options.thresholds or quartiles(survey.samples)
     plans = list(_plans(survey, options, every))
     for name in options.given().keys() & PARTICULAR:
         if not any(name in plan.given() for plan in plans):

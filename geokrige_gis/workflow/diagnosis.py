@@ -74,6 +74,8 @@ def diagnose_values(survey: Survey, options: FitOptions) -> None:
 
 def diagnose_shape(survey: Survey, observations: Observations, options: FitOptions) -> None:
     field = survey.field
+    if options.variogram is not None and options.mean is None:
+        return
     standard, variance = observations.standardized()
     # The known mean has been taken off the observations, so they should lie on both sides of 0.
     if (
@@ -89,7 +91,7 @@ def diagnose_shape(survey: Survey, observations: Observations, options: FitOptio
         )
     if variance == 0 and np.ptp(survey.samples.values):
         notify("exact-drift", f"The drift explains {field} exactly, so the variance is 0. Is it the same quantity?")
-    if variance == 0 or options.variogram is not None or len(standard) < 20:
+    if variance == 0 or not np.ptp(observations.values) or options.variogram is not None or len(standard) < 20:
         return
     points = standard.points - standard.points.mean(axis=0)
     planar = replace(standard, basis=np.column_stack([standard.basis, np.ones(len(points)), points / diameter(points)]))

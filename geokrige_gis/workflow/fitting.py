@@ -13,14 +13,15 @@ from .comparison import choose
 from .diagnosis import diagnose_calibration, diagnose_values
 from .inputs.reading import read_survey
 from .inputs.survey import Survey
+from .maps.layout import lay_out
 from .methods.table import check_values, with_method
 from .model import FittedModel
-from .options import FitOptions
+from .options import FitOptions, MapOptions, ProductOptions
 from .repeat import plain_options, points_text
 from .threads import one_blas_thread
 
 # Samples that are left out in turn, to check the variances of every model.
-_CHECKED = 200
+_CHECKED = 100
 
 
 def prepare(gis: Gis, points: Any, field: str, options: FitOptions) -> Survey:
@@ -31,10 +32,17 @@ def prepare(gis: Gis, points: Any, field: str, options: FitOptions) -> Survey:
     return survey
 
 
-def fit(gis: Gis, points: Any, field: str, given: FitOptions, exceed: tuple[float, ...] = ()) -> FittedModel:
-    """A door that fits and maps in one call passes `exceed`, which then joins the ladder of an indicator method."""
+def fit(gis: Gis, points: Any, field: str, given: FitOptions, use: ProductOptions | None = None) -> FittedModel:
+    """A door that fits and predicts in one call says to what `use`.
+
+    Its thresholds then join the ladder of an indicator method, and an impossible grid is refused before the fit.
+    """
+    exceed = use.exceed if use else ()
     with recording() as notices, one_blas_thread():
         survey = prepare(gis, points, field, given)
+        if isinstance(use, MapOptions):
+            with recording(forward=False):
+                lay_out(survey, use)
         options = replace(with_method(survey, given), also_thresholds=exceed)
         model = choose(survey, options) if options.method == "auto" else FittedModel.settled(survey, options)
         # The variances of a ladder do not come from a variogram.

@@ -79,6 +79,12 @@ class Trial:
         return (weights * self.training.values[nearest]).sum(axis=1) / weights.sum(axis=1)
 
 
+def quartiles(samples: Samples) -> tuple[float, ...]:
+    """Thresholds to score probabilities at, where the user has named none."""
+    marginal = Marginal.of(samples.values, samples.limits)
+    return tuple(map(float, np.unique(np.maximum(marginal.quantiles(np.array([0.25, 0.5, 0.75])), marginal.floor))))
+
+
 def score_values(columns: Columns) -> tuple[dict[str, float], Columns]:
     """The scores, and the table of samples."""
     observed, z = columns["observed"], columns["z"]

@@ -92,12 +92,12 @@ def _check_units(
             f"{spacing:.3g}), so the map is flat but for the samples. Check its units.",
             serious=True,
         )
-    variance = observations.standardized()[1]
-    points = observations.points
-    modeled = float(variogram._at(points - points[shuffled(points)]).mean())
     # Where the sill only scales the variances, cross-validation tells; here it would change the prediction itself.
-    sill_matters = scale in ("log", "box-cox", "normal-score") or updating
-    if sill_matters and variance and modeled > _WRONG_SCALE * variance:
+    if not (updating or scale in ("log", "box-cox", "normal-score")):
+        return
+    points, variance = observations.points, observations.standardized()[1]
+    modeled = float(variogram._at(points - points[shuffled(points)]).mean())
+    if variance and modeled > _WRONG_SCALE * variance:
         raise OptionError(
             f"The variogram implies a variance of {modeled:.3g}, but on the {scale} scale the samples have {variance:.3g}. "
             "It must describe the values on that scale: fit it anew, or leave `variogram` out."

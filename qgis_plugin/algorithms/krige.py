@@ -83,7 +83,7 @@ class Krige(Algorithm):
         mapping = MapOptions.of(self.keywords)
         paths = self._paths(mapping, parameters, context)
         feedback.setProgressText("Fitting the model")
-        model = fit(gis, points, field, FitOptions.of(self.keywords), mapping.exceed)
+        model = fit(gis, points, field, FitOptions.of(self.keywords), mapping)
         feedback.setProgressText("Mapping")
         # As with QGIS's own algorithms, choosing an existing file is the consent to replace it.
         run = write_map(model, mapping, paths, render, overwrite=True)

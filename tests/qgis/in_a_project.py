@@ -7,11 +7,14 @@ from pathlib import Path
 
 from qgis.core import (
     QgsApplication,
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProject,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QSize
 
 application = QgsApplication([], True)
 application.initQgis()
@@ -39,6 +42,21 @@ outputs = dict.fromkeys(("PREDICTION", "VARIANCE", "EXCEEDANCE"), "TEMPORARY_OUT
 processing.runAndLoadResults("geokrige:krige", {**common, "CELL": 500, **outputs})
 layers = [layer for layer in QgsProject.instance().mapLayers().values() if layer is not gauges]
 found["loaded"] = {layer.name(): layer.renderer().type() for layer in layers}
+
+
+def colors_drawn(layer):
+    settings = QgsMapSettings()
+    settings.setLayers([layer])
+    settings.setExtent(layer.extent())
+    settings.setOutputSize(QSize(40, 30))
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    colors = [job.renderedImage().pixelColor(x, y) for x in range(40) for y in range(30)]
+    return len({color.rgb() for color in colors if color.saturation() > 50})
+
+
+found["colors"] = min(map(colors_drawn, layers))
 
 feedback = QgsProcessingFeedback()
 progress, cancelled_at = [], []

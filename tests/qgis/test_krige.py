@@ -100,6 +100,7 @@ def test_in_a_live_project(qgis, sample, tmp_path):
     found = qgis.script("in_a_project.py", sample, tmp_path)
     assert found["required_only"]
     assert found["loaded"] == dict.fromkeys(("rain_mm prediction", "rain_mm variance"), "singlebandpseudocolor")
+    assert found["colors"] > 50
     assert found["cancel"]["asked"]
     assert found["cancel"]["progress"] < 20
     assert not found["cancel"]["left"]

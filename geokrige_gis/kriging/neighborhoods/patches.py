@@ -7,7 +7,7 @@ import numpy as np
 from ...feedback import checkpoint
 from ...space.arrays import Floats, Ints, offsets, spans
 
-_WIDENING = 0.12
+_WIDENING = 0.1
 _CAPACITY = 20
 _DEEPEST = 120
 

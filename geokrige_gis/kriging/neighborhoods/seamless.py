@@ -18,7 +18,7 @@ from .patches import Patches
 # Samples taken about each corner, edge midpoint and centre of a patch, by the number of axes.
 _NEAR = {2: 12, 3: 7}
 # Circles about a patch, as (radius in half-diagonals, points). Without them survey lines see only themselves.
-_CIRCLES = ((2.0, 12), (4.0, 8))
+_CIRCLES = ((2.0, 8), (4.0, 4))
 # With the last of its nearest samples less than this many times as far as the first, an anchor is remote.
 _REMOTE = {2: 1.4, 3: 1.0}
 _NEAR_REMOTE, _FAR_REMOTE = 32, 8
@@ -107,7 +107,8 @@ def _directions(dimensions: int) -> Floats:
     for radius, count in _CIRCLES:
         step = np.arange(count * (dimensions - 1))
         if dimensions == 2:
-            angle = 2 * np.pi * step / count
+            # The outer circle's points lie between the directions of the inner one's.
+            angle = 2 * np.pi * (step + (radius > 2) / 4) / count
             rings.append(radius * np.column_stack([np.cos(angle), np.sin(angle)]))
         else:
             angle, height = np.pi * (3 - 5**0.5) * step, (2 * step + 1) / len(step) - 1

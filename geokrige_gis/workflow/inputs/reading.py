@@ -59,11 +59,11 @@ def read_survey(gis: Gis, points: Any, field: str, options: SampleOptions) -> Su
             "so there is no pattern to map. Report that limit as a bound, or check `detection_limit` and `nondetect`."
         )
     survey = Survey(gis, places.layer.name, field, frame, samples, covariates, places.layer.path, values.categories, z)
-    return replace(survey, secondary=_secondary(survey, replace(everywhere, crs=places.crs), options))
+    return _with_secondary(survey, replace(everywhere, crs=places.crs), options)
 
 
-def _secondary(survey: Survey, own: Places, options: SampleOptions) -> tuple[tuple[str, Samples], ...]:
-    found, means = [], known_means(options)
+def _with_secondary(survey: Survey, own: Places, options: SampleOptions) -> Survey:
+    found, paths, means = [], [], known_means(options)
     variables, _ = sort_secondary(getattr(options, "secondary", ()), own.layer)
     if len(means) not in (0, 1, 1 + len(variables)):
         raise OptionError(
@@ -97,7 +97,8 @@ def _secondary(survey: Survey, own: Places, options: SampleOptions) -> tuple[tup
                 samples.changed(mean=np.full(len(samples), mean)),
             )
         )
-    return tuple(found)
+        paths.append(places.layer.path)
+    return replace(survey, secondary=tuple(found), secondary_paths=tuple(paths))
 
 
 def samples_of(places: Places, sites: Sites, values: Measurements) -> Samples:

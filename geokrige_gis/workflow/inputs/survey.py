@@ -34,6 +34,7 @@ class Survey:
     z: str | None = None
     # The other variables of cokriging, by name.
     secondary: tuple[tuple[str, Samples], ...] = ()
+    secondary_paths: tuple[str | None, ...] = ()
 
     @property
     def has_nondetects(self) -> bool:
@@ -45,7 +46,11 @@ class Survey:
 
     @property
     def input_paths(self) -> list[str]:
-        return [path for path in (self.path, *(source.path for source in self.covariates.sources)) if path]
+        return [
+            path
+            for path in (self.path, *self.secondary_paths, *(source.path for source in self.covariates.sources))
+            if path
+        ]
 
     def misses(self, name: str, area: Grid) -> CrsError:
         """The error for an area that lies apart from the samples."""

@@ -15,6 +15,7 @@ from ...space.geotiff import category_names, stored_cells
 from ..model import FittedModel
 from ..options import MapOptions, ValidationOptions
 from ..repeat import plain_options
+from ..scores import quartiles
 from ..staging import Staging
 from ..summary import model_summary, notices_json, raster_tags
 from ..validation import Validation, validate
@@ -105,8 +106,11 @@ def _write_rasters(job: MapJob, paths: Mapping[str, Path], staging: Staging, run
 
 
 def _validation(job: MapJob) -> Validation | None:
+    model = job.products.model
+    # The reliability diagram needs thresholds, also for a map that has none.
+    thresholds = job.products.thresholds or model.recipe.thresholds or quartiles(model.survey.samples)
     try:
-        return validate(job.products.model, ValidationOptions(), job.products.thresholds, _MOST_VALIDATED)
+        return validate(model, ValidationOptions(), thresholds, _MOST_VALIDATED)
     except GeoKrigeError as error:
         notify("not-validated", f"The map could not be cross-validated. {error}")
         return None
