@@ -111,9 +111,9 @@ def _directions(dimensions: int) -> Floats:
             angle = 2 * np.pi * (step + (radius > 2) / 4) / count
             rings.append(radius * np.column_stack([np.cos(angle), np.sin(angle)]))
         else:
-            angle, height = np.pi * (3 - 5**0.5) * step, (2 * step + 1) / len(step) - 1
+            turn, height = np.pi * (3 - 5**0.5) * step, (2 * step + 1) / len(step) - 1
             flat = np.sqrt(1 - height**2)
-            rings.append(radius * np.column_stack([flat * np.cos(angle), flat * np.sin(angle), height]))
+            rings.append(radius * np.column_stack([flat * np.cos(turn), flat * np.sin(turn), height]))
     return np.vstack(rings)
 
 
