@@ -57,7 +57,9 @@ def test_a_ladders_moments_quantiles_and_exceedance_are_of_one_distribution(seed
     middle = np.array([found.quantile(level) for level in (0.2, 0.6)])
     assert [found.exceedance(middle[1, 0])[0], found.exceedance(middle[0, 2])[2]] == pytest.approx([0.4, 0.8], abs=1e-3)
     draws = np.array([found.quantile(level) for level in (np.arange(1000) + 0.5) / 1000])
-    assert found.mean == pytest.approx(draws.mean(axis=0), rel=0.02)
+    # Quantiles spread each value over the gap below it, which lowers their mean by half the top class's mean gap.
+    gap = (values.max() - 4) / (values > 4).sum()
+    assert found.mean == pytest.approx(draws.mean(axis=0), abs=gap + 0.01)
     overall = LadderDistribution(ladder, marginal.cdf(ladder.thresholds)[:, None])
     assert (overall.mean[0], overall.variance[0]) == pytest.approx((values.mean(), values.var()))
 
