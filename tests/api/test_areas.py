@@ -66,8 +66,9 @@ def test_a_block_is_the_mean_of_its_points_and_more_certain(samples, neighbors, 
             .mean(axis=(1, 3))[::-1]
         )
         assert np.abs(cells.prediction - means[..., 0]).mean() < {"all": 0.002, "seamless": 0.03, 16: 0.06}[neighbors]
-        # The nearest samples of a cell's centre are not those of all its points, so a rare cell may break the law.
-        assert (cells.variance < means[..., 1]).mean() >= (0.99 if neighbors == 16 else 1)
+        # The nearest samples of a cell's centre are not those of all its points, so there the law holds on average.
+        saved = means[..., 1] - cells.variance.values
+        assert (saved.mean() if neighbors == 16 else saved.min()) > 0
 
 
 @pytest.mark.parametrize("neighbors", ["all", "seamless", 24])

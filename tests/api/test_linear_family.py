@@ -138,7 +138,7 @@ def test_an_uncorrelated_secondary_changes_nothing(field, neighbors):
     alone = gk.fit(field[:100], "z", variogram=MODEL, neighbors=neighbors)
     both = gk.fit(field[:100], "z", variogram=text, secondary=(field[50:300], "other"), neighbors=neighbors)
     # Patches follow the places of all variables, so the two seamless maps differ as each does from that of all samples.
-    tolerance = 0.25 if neighbors == "seamless" else 1e-8
+    tolerance = 0.15 if neighbors == "seamless" else 1e-8
     np.testing.assert_allclose(
         answers(both.predict(field[250:350])), answers(alone.predict(field[250:350])), atol=tolerance
     )

@@ -64,7 +64,15 @@ class Seamless:
     def _candidates(self, patches: Ints) -> Ints:
         checkpoint()
         low, high = self._patches.low[:, patches].T[:, None], self._patches.high[:, patches].T[:, None]
-        found = [np.append(rows, self._count)[_around(tree, low, high)] for rows, tree in self._trees]
+        # Other variables make the patches smaller, and the primary must not lose its reach for that.
+        nearest = [
+            _NEAR[low.shape[2]] * (3 if len(self._trees) > 1 and not number else 1)
+            for number in range(len(self._trees))
+        ]
+        found = [
+            np.append(rows, self._count)[_around(tree, low, high, count)]
+            for (rows, tree), count in zip(self._trees, nearest, strict=True)
+        ]
         counts = self._patches.counts[patches]
         absent = self._count
         own = np.full((len(patches), counts.max()), absent)
@@ -81,14 +89,14 @@ class Seamless:
         return self._metric @ (coordinates - self._origin)
 
 
-def _around(tree: cKDTree, low: Floats, high: Floats) -> Ints:
+def _around(tree: cKDTree, low: Floats, high: Floats, nearest: int) -> Ints:
     """The samples about each box, with repeats, padded with the number of samples."""
     boxes, _, dimensions = low.shape
     middle = (low + high) / 2
     anchors = np.choose(np.array(list(product((0, 1, 2), repeat=dimensions))), [low, middle, high])
     # Neighbouring patches share most of their anchors.
     first, kind = distinct_rows(anchors.reshape(-1, dimensions))
-    distance, near = tree.query(anchors.reshape(-1, dimensions)[first], _NEAR[dimensions])
+    distance, near = tree.query(anchors.reshape(-1, dimensions)[first], nearest)
     circles = middle + np.linalg.norm(high - low, axis=2, keepdims=True) / 2 * _directions(dimensions)
     found = [near[kind].reshape(boxes, -1), tree.query(circles)[1]]
     # An anchor whose nearest samples are all about as far looks across a void, at the rim of a cluster. A few rim
