@@ -96,6 +96,7 @@ def cloud(axes: Any, distance: Floats, semivariance: Floats, unit: str, title: s
 def surface(axes: Any, centers: Floats, semivariance: Floats, unit: str, title: str) -> None:
     image = axes.pcolormesh(centers, centers, semivariance, shading="nearest", cmap="viridis")
     axes.set_aspect("equal")
+    axes.locator_params(nbins=5)
     axes.figure.colorbar(image, ax=axes, shrink=0.8, label="Semivariance")
     tidy(axes, f"East ({unit})", f"North ({unit})", title)
 

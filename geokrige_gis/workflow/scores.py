@@ -50,8 +50,6 @@ class Trial:
                 "outcomes": outcomes * 1.0,
                 "by_commonest": commonest,
             }
-        slack = 1e-9 * np.abs(observed)
-        ends = [(found.quantile((1 - level) / 2), found.quantile((1 + level) / 2)) for level in LEVELS]
         # A non-detect whose limit is above a threshold may lie on either side of it.
         marginal = Marginal.of(training.values, training.limits)
         return {
@@ -59,9 +57,7 @@ class Trial:
             "variance": found.variance,
             "z": found.z(observed),
             "crps": found.crps(observed),
-            "inside": np.column_stack(
-                [(low - slack <= np.fmax(observed, samples.limits)) & (observed <= high + slack) for low, high in ends]
-            ),
+            "inside": self._inside(),
             "probabilities": np.reshape(
                 [found.exceedance(one) for one in thresholds], (len(thresholds), len(observed))
             ).T,
@@ -69,6 +65,20 @@ class Trial:
             "by_mean": (training.values.sum() - observed * self.in_turn) / (len(training) - self.in_turn),
             "by_distance": self._inverse_distance(),
         }
+
+    def _inside(self) -> Floats:
+        """Whether each sample lies in each central interval. A non-detect does so with a probability."""
+        observed, limits, found = self.held_out.values, self.held_out.limits, self.distribution
+        slack = 1e-9 * np.abs(observed)
+        low, high = (1 - np.array(LEVELS)) / 2, (1 + np.array(LEVELS)) / 2
+        ends = zip(map(found.quantile, low), map(found.quantile, high), strict=True)
+        inside = (
+            np.column_stack([(bottom - slack <= observed) & (observed <= top + slack) for bottom, top in ends]) * 1.0
+        )
+        for limit in np.unique(limits[np.isfinite(limits)]):
+            below = 1 - found.exceedance(limit)[limits == limit, None]
+            inside[limits == limit] = (np.minimum(below, high) - np.minimum(below, low)) / np.maximum(below, 1e-300)
+        return inside
 
     def _inverse_distance(self) -> Floats:
         ranks = list(range(1 + self.in_turn, min(_IDW_NEIGHBORS + self.in_turn, len(self.training)) + 1))
