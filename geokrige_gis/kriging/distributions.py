@@ -61,8 +61,7 @@ class Normal(Distribution):
 
     def crps(self, observed: Floats) -> Floats:
         z = np.clip(self.z(observed), -1e8, 1e8)
-        density = np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
-        spread = np.sqrt(self.variance) * (2 * density - 1 / np.sqrt(np.pi))
+        spread = np.sqrt(self.variance) * (2 * normal_density(z) - 1 / np.sqrt(np.pi))
         return (observed - self.mean) * (2 * special.ndtr(z) - 1) + spread
 
 
@@ -85,6 +84,10 @@ class Bounded(Distribution):
 
     def z(self, observed: Floats) -> Floats:
         return self._free.z(observed)
+
+
+def normal_density(scores: Floats) -> Floats:
+    return np.exp(-(scores**2) / 2) / np.sqrt(2 * np.pi)
 
 
 def standardized(error: Floats, variance: Floats) -> Floats:

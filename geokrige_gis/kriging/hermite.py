@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..space.arrays import Floats
-from .transformations import normal_density
+from .distributions import normal_density
 
 
 def indicator_coefficients(cutoffs: Floats, degree: int) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from ..space.arrays import Floats
-from .distributions import Distribution, Normal, standardized
+from .distributions import Distribution, Normal, normal_density, standardized
 from .estimate import Estimate
 
 # Nodes of a standard normal variable. Even steps suit a back-transformation with kinks better than Gauss-Hermite's.
@@ -139,7 +139,3 @@ def likeliest_power(values: Floats, basis: Floats) -> float:
     columns = special.boxcox(scaled[:, None], powers)
     design = np.column_stack([np.ones(len(values)), basis])
     return float(powers[np.argmin((columns - design @ np.linalg.lstsq(design, columns, rcond=None)[0]).var(axis=0))])
-
-
-def normal_density(scores: Floats) -> Floats:
-    return np.exp(-(scores**2) / 2) / np.sqrt(2 * np.pi)

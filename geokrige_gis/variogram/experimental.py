@@ -13,7 +13,6 @@ from ..feedback import notify
 from ..space.arrays import Flags, Floats, Ints, diameter
 from .pairs import Band, bands, distance_blocks
 
-ESTIMATORS = ("matheron", "cressie-hawkins", "trimmed")
 DEFAULT_LAGS = 15
 WEAK_PAIRS = 30
 TRIM = 0.1

@@ -20,7 +20,6 @@ from .term import Term
 from .terms import Generalized, Nugget
 from .text import Outline, Unknown
 
-CRITERIA = ("reml", "ml", "wls")
 _STARTS_PURSUED = 4
 _GLS_SAMPLES = 1000
 

@@ -43,8 +43,6 @@ class Exploration:
 
 
 def explore(gis: Gis, points: Any, field: str, options: VariogramOptions) -> Exploration:
-    if options.trend not in (None, 0, 1, 2):
-        raise OptionError(f"`trend` is the order of a polynomial, 1 or 2, not {options.trend}.")
     survey = read_survey(gis, points, field, options)
     note_substitution(survey)
     survey, others = _paired(survey, options) if options.secondary else (survey, None)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from ..errors import OptionError
 from .declaration import Options, option
 
 METHODS = (
@@ -69,6 +70,10 @@ class SampleOptions(ReadOptions):
     skip_uncovered: bool = option(
         "flag", "Drop samples that a raster does not cover", "Drop samples where an auxiliary raster has no value."
     )
+
+    def __post_init__(self) -> None:
+        if self.trend not in (None, 0, 1, 2):
+            raise OptionError(f"`trend` is the order of a polynomial, 1 or 2, not {self.trend}.")
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,7 +23,7 @@ def test_a_worked_grid(azimuth, expected):
     )
 
 
-@pytest.mark.parametrize("estimator", module.ESTIMATORS)
+@pytest.mark.parametrize("estimator", ["matheron", "cressie-hawkins", "trimmed"])
 @pytest.mark.parametrize("direction", [None, Direction(120, 30, 8)])
 @pytest.mark.parametrize("edges", [np.linspace(0, 40, 6), np.array([2, 5, 30.0])])
 def test_all_pairs_by_brute_force(estimator, direction, edges):

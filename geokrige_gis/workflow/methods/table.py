@@ -48,8 +48,6 @@ PARTICULAR = {name for method in METHODS.values() for name in (*method.needs, *m
 
 def check_values(options: FitOptions) -> None:
     """What can be refused before any file is read."""
-    if options.trend not in (None, 0, 1, 2):
-        raise OptionError(f"`trend` is the order of a polynomial, 1 or 2, not {options.trend}.")
     if options.minimum is not None and options.maximum is not None and options.minimum >= options.maximum:
         raise OptionError(f"`minimum` ({options.minimum:g}) must be below `maximum` ({options.maximum:g}).")
     if options.min_class_size is not None and options.min_class_size < 2:
