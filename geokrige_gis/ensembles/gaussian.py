@@ -10,6 +10,7 @@ from typing import Any, cast
 import numpy as np
 from scipy import special
 
+from ..kriging.calibration import redrawn
 from ..kriging.distributions import Distribution, Normal
 from ..kriging.kriging import Kriging
 from ..kriging.transformations import Transformation
@@ -29,6 +30,7 @@ from .simulator import Drawn, Shared, batch_size
 from .targets import SimulationTargets
 
 _TILED_BATCH = 16
+_RAREST = 1e-9
 # Beyond this, the nodes are not counted: no algorithm for few would serve.
 _COUNTED = 16_000_000
 
@@ -45,14 +47,29 @@ class Gaussian:
     data: Callable[[range, int], Floats] | None = None
     # If the field only gives standardized errors: the distributions that those are turned into.
     marginals: Callable[[Sites], Distribution] | None = None
+    # The number of errors that those rest on, whose own uncertainty each realisation draws.
+    effective_size: float = np.inf
+
+    @classmethod
+    def conditional(cls, model: FittedModel) -> Gaussian:
+        """Return the field whose realisations have the model's own distribution at every place."""
+        if model.calibrated is None:
+            return cls.of(model)
+        kriging, design, transformation = model.calibrated.field.gaussian()
+        if not model.calibrated.field.takes_columns:
+            kriging = Kriging(kriging.samples, kriging.variogram._primary, kriging.drift, kriging.neighbors)
+        return cls(kriging.variogram, kriging, design, transformation, None, model.predict, model.effective_size)
 
     @classmethod
     def of(cls, model: FittedModel) -> Gaussian:
+        """Return the field that the variogram describes."""
         predictor, own = model.predictor, model.predictor.kriging
         if model.method.simulates == "errors":
             kriging = Kriging(own.samples, own.variogram._primary, own.drift, own.neighbors)
             scale = getattr(predictor, "transformation", None)
-            return cls(kriging.variogram, kriging, predictor.design, scale, marginals=predictor.predict)
+            return cls(
+                kriging.variogram, kriging, predictor.design, scale, None, predictor.predict, model.effective_size
+            )
         field = cls(own.variogram, *cast(LinearPredictor, predictor).gaussian())
         if field.transformation or np.isinf(model.parameters.range).all():
             return field
@@ -152,6 +169,23 @@ class GaussianSimulator:
             row -= generator(self._seed, number, "errors").normal(0, np.sqrt(samples.error))
         return self._kriging.with_values(values)
 
+    def _on_marginals(self, numbers: range, values: Floats, sites: Sites) -> Floats:
+        """Turn each realisation's error, in standard deviations, into that quantile of the place's own distribution."""
+        model = self._model
+        assert self._kriging is not None and model.marginals is not None
+        kriged = self._kriging.predict(model.sites(sites))
+        marginals = model.marginals(sites)
+        spread = np.sqrt(np.where(kriged.variance == 0, np.inf, kriged.variance * self._scale))
+        for row, number in zip(values, numbers, strict=True):
+            probabilities = special.ndtr((row - kriged.mean[0]) / spread)
+            if np.isfinite(model.effective_size):
+                probabilities = redrawn(
+                    probabilities, model.effective_size, generator(self._seed, number, "calibration")
+                )
+            known = np.clip(np.nan_to_num(probabilities, nan=0.5), _RAREST, 1 - _RAREST)
+            row[:] = np.where(np.isnan(probabilities), np.nan, marginals.quantile(known))
+        return values
+
     def _finished(self, numbers: range, field: Floats, sites: Sites, kriging: Kriging | None) -> Floats:
         model, nugget = self._model, self._variogram.nugget
         target, sample = kriging.coincidences.find(sites.coordinates) if kriging else np.empty((2, 0), np.int64)
@@ -161,10 +195,7 @@ class GaussianSimulator:
             keys[target] = self._keys[sample]
             values += np.float32(np.sqrt(nugget)) * noise_at(keys, self._seed, numbers)
         if self._kriging and model.marginals:
-            kriged, marginals = self._kriging.predict(model.sites(sites)), model.marginals(sites)
-            spread = np.sqrt(np.where(kriged.variance == 0, np.inf, kriged.variance * self._scale))
-            levels: Any = special.ndtr(np.clip((values - kriged.mean[0]) / spread, -6, 6))
-            values = np.array([marginals.quantile(np.nan_to_num(row, nan=0.5)) for row in levels]) + 0 * levels
+            values = self._on_marginals(numbers, values, sites)
         elif model.transformation:
             values = model.transformation.inverse(values)
         if kriging and model.data is None:

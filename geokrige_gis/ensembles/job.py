@@ -13,8 +13,8 @@ import numpy as np
 from ..errors import OptionError, counted
 from ..feedback import Notice, notify, recording
 from ..kriging.transformations import BoxCox
-from ..methods.diagnosis import transformation_advice
 from ..methods.parameters import Parameters
+from ..methods.table import CLASS_OPTIONS
 from ..options.declaration import require_ordered
 from ..options.ensembles import FieldOptions, SimulationOptions
 from ..options.model import FitOptions
@@ -118,14 +118,6 @@ class EnsembleJob(Job):
             )
         field, seed = None if indicators else Gaussian.of(model), seed_of(options.seed)
         targets = SimulationTargets.of(model.survey, model.options, options)
-        if model.calibration and not options.unconditional:
-            notify(
-                "model-spread",
-                'Realizations have the spread of a map with `uncertainty="model"`. That of the default map is calibrated to '
-                "held-out samples, whose local spread a Gaussian field cannot follow."
-                + " For their skew, give a `transformation`."
-                * (not model.parameters.transformation),
-            )
         image = None if options.training_image is None else TrainingImage(model.survey.gis, options.training_image)
         simulator: Simulator
         with one_blas_thread():
@@ -137,7 +129,8 @@ class EnsembleJob(Job):
                 simulator = TruncatedSimulator(model, targets, options, seed)
             else:
                 assert field is not None
-                simulator = GaussianSimulator(field, targets, algorithm, seed, not options.unconditional)
+                drawn = field if options.unconditional else Gaussian.conditional(model)
+                simulator = GaussianSimulator(drawn, targets, algorithm, seed, not options.unconditional)
         return cls(model, field, targets, simulator, options, seed, model.parameters, image.path if image else None)
 
     @classmethod
@@ -229,8 +222,7 @@ class EnsembleJob(Job):
         if clipped := sum(one["bounded"] for one in tallies):
             notify("clipped", f"Clipped {counted(clipped, 'simulated value')} to `minimum` or `maximum`.", clipped)
         if self.model and worst["below-zero"] and self.model.survey.samples.values.min() >= 0:
-            remedy = f"If they cannot, give {transformation_advice(self.model.survey.samples.values)} or `minimum=0`."
-            notify("negative", f"Realizations go below 0, though no sample does. {remedy}")
+            notify("negative", "Realizations go below 0, though no sample does. If they cannot, give `minimum=0`.")
         if worst["percent-missed"] > 100 * _MISSED:
             notify(
                 "annealing-missed",
@@ -263,15 +255,21 @@ def simulable(fitting: FitOptions, options: SimulationOptions) -> FitOptions:
 
 def _as_indicators(model: FittedModel) -> FittedModel:
     """Bounds leave the method open, and this algorithm settles it."""
-    kept = {
-        name: getattr(model.parameters, name) for name in ("trend", "neighbors", "minimum", "maximum", "min_class_size")
-    }
+    parameters = model.parameters
+    if model.method.simulates == "indicators":
+        return model
+    options = FitOptions(
+        method="indicator",
+        drift=model.survey.covariates.drift,
+        classes=model.survey.covariates.classes,
+        trend=parameters.trend,
+        neighbors=parameters.neighbors,
+        minimum=parameters.minimum,
+        maximum=parameters.maximum,
+        **{name: model.options[name] for name in CLASS_OPTIONS[1:] if name in model.options},
+    )
     with one_blas_thread():
-        found = (
-            model
-            if model.method.simulates == "indicators"
-            else FittedModel.fit(model.survey, FitOptions(method="indicator", **kept))
-        )
+        found = FittedModel.fit(model.survey, options)
     return found.described(points=model.points, options=model.options, notices=model.notices)
 
 

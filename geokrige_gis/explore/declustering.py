@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,7 @@ from ..space.quadrature import cover
 from ..space.rings import densified, oriented, widened_hull
 from ..space.samples import Sites
 from ..threads import one_blas_thread
+from ..variogram.outliers import find_outliers
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +102,8 @@ def _by_cells(survey: Survey, inside: Flags, cell: float | None) -> Declustering
 def _by_kriging(survey: Survey, rings: list[Floats], options: DeclusterOptions) -> Floats:
     samples = survey.samples
     drift = Drift.of(samples)
-    variogram = fit_variogram(survey, observations_of(samples, drift), options.variogram)
+    observations = observations_of(samples, drift)
+    variogram = fit_variogram(replace(survey, outliers=find_outliers(observations)), observations, options.variogram)
     points, areas, owners = cover([rings], np.clip([4.0 * len(samples)], 10_000, 200_000))
     # The weights of all samples swing about 0 within a cluster, and cutting them off there would favour it.
     kriging = Kriging(samples, variogram, drift, for_fitting(choose(None, len(samples))))

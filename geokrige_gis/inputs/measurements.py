@@ -19,6 +19,8 @@ from .places import Places
 from .units import unit_factors
 
 MOST_CATEGORIES = 100
+# As a share of the largest value.
+_ROUND_OFF = 1e-8
 _WORDS = r"n\.?d\.?|b\.?d\.?l\.?|bql|lod|loq|mdl|dl|rl|bg|ng|n\.?n\.?|no[nt][- ]?detect(?:ed)?|below (?:the )?(?:detection|reporting)(?: limit)?"
 _AMOUNT = r"[\d.,]*\d[\d.,]*(?:e[+-]?\d+)?"
 # A laboratory's letters for a value that is estimated, diluted or also in the blank: it is a value all the same.
@@ -106,6 +108,12 @@ def read_measurements(
     error = _error_variances(places, getattr(options, "error_variance", None), values)
     error = error if isinstance(getattr(options, "error_variance", None), float) else error * factors**2
     return Measurements(values, limits, np.where(above, values, np.nan), error)
+
+
+def without_round_off(values: Floats, *, keep_positive: bool = False) -> Floats:
+    """Return the values, with 0 for those that are 0 but for round-off. A logarithm needs tiny positive ones kept."""
+    tolerance = _ROUND_OFF * np.abs(values[np.isfinite(values)]).max(initial=0.0)
+    return np.where((-tolerance <= values) & (values <= (0.0 if keep_positive else tolerance)), 0.0, values)
 
 
 def _note_qualifiers(places: Places, field: str, below: Flags) -> None:

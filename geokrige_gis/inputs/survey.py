@@ -42,10 +42,16 @@ class Survey:
     period: float | None = None
     # The labels of the samples that were taken from `lines`, such as a shore.
     line_labels: tuple[str, ...] = ()
+    # While a model is fitted: which samples are far from the values nearby.
+    outliers: Flags | None = None
 
     @property
     def has_bounds(self) -> bool:
         return bool(self.samples.bounded.any())
+
+    @property
+    def inliers(self) -> Flags:
+        return np.ones(len(self.samples), bool) if self.outliers is None else ~self.outliers
 
     @property
     def drift_names(self) -> tuple[str, ...]:
@@ -104,6 +110,11 @@ class Survey:
     def with_samples(self, samples: Samples) -> Survey:
         return replace(self, samples=samples)
 
+    def take(self, kept: Flags) -> Survey:
+        """Return the survey of just these samples."""
+        outliers = None if self.outliers is None else self.outliers[kept]
+        return replace(self, samples=self.samples.take(kept), outliers=outliers)
+
     def clamped(self, clamp: bool) -> Survey:
         """With or without holding the targets' drifts within their range at the samples."""
         limits = np.array([self.samples.drift.min(axis=0), self.samples.drift.max(axis=0)]) if clamp else None
@@ -131,7 +142,7 @@ class Survey:
         for name, samples in self.secondary:
             own, primary = gone.find(samples.coordinates)
             secondary.append((name, samples.take(np.delete(np.arange(len(samples)), own[held_out[primary]]))))
-        return replace(self, samples=self.samples.take(~held_out), secondary=tuple(secondary))
+        return replace(self.take(~held_out), secondary=tuple(secondary))
 
 
 def z_name(given: Any) -> str | None:

@@ -6,33 +6,53 @@ and that one correlation narrows the distribution and makes it more symmetric, w
 
 from __future__ import annotations
 
+from functools import cache
+
 import numpy as np
-from scipy import special
 
 from ..space.arrays import Floats
-from .calibration import NODES, WEIGHTS
-from .distributions import Distribution
+from .tabulated import NODES, WEIGHTS, located
 
-
-def quantile_table(points: Distribution) -> Floats:
-    """A row for each of `NODES`."""
-    return np.array([points.quantile(level) for level in special.ndtr(NODES)])
+# Correlations from 1 to 0 are the squared cosines of this many even angles, between which the narrowing is interpolated.
+_ANGLES = 65
 
 
 def slopes(table: Floats) -> Floats:
-    """By how much each value changes with its standardized error."""
+    """Return by how much each value changes with its standardized error."""
     return np.maximum((WEIGHTS * NODES) @ table, 0)
 
 
-def narrowed(table: Floats, mean: Floats, correlation: Floats) -> Floats:
-    """From the areas' mean quantiles, and the variance of their mean error over what it would be if all went together."""
-    shared, found = np.sqrt(np.clip(np.nan_to_num(correlation), 0, 1)), np.zeros(table.shape)
-    for node, weight in zip(NODES[1::2], WEIGHTS[1::2] / WEIGHTS[1::2].sum(), strict=True):
-        place = (NODES[:, None] * shared + node * np.sqrt(1 - shared**2) - NODES[0]) / (NODES[1] - NODES[0])
-        row = np.clip(place, 0, len(NODES) - 2).astype(np.int64)
-        low, high = np.take_along_axis(table, row, axis=0), np.take_along_axis(table, row + 1, axis=0)
-        found += weight * (low + np.clip(place - row, 0, 1) * (high - low))
-    # A prediction need not be its distribution's mean, and the area's is that of the predictions.
-    own = WEIGHTS @ found
-    positive = (found[0] >= 0) & (own > 0) & (mean > 0)
-    return np.where(positive, found * mean / np.where(positive, own, 1), found + mean - own)
+def error_correlation(variance: Floats, mean_spread: Floats, effective_size: float = np.inf) -> Floats:
+    """Return the variance of each area's mean error, over what it would be if all errors went together.
+
+    A calibration on `effective_size` errors is itself off, and alike at all points, so that part never averages out.
+    """
+    correlation = np.clip(variance / np.maximum(mean_spread, 1e-150) ** 2, 0, 1)
+    return correlation + (1 - correlation) / (effective_size + 1)
+
+
+def narrowed(table: Floats, correlation: Floats) -> Floats:
+    """Return the areas' quantiles, from the means of their points' quantiles and the `error_correlation`."""
+    place = np.arccos(np.sqrt(np.nan_to_num(correlation))) / (np.pi / 2) * (_ANGLES - 1)
+    angles = np.minimum(place.astype(np.int64), _ANGLES - 2)
+    # Taking out the median keeps a constant exactly constant.
+    median = table[len(NODES) // 2]
+    result = np.empty(table.shape)
+    for angle in np.unique(angles):
+        areas = angles == angle
+        share = place[areas] - angle
+        departures = table[:, areas] - median[areas]
+        result[:, areas] = (1 - share) * (_narrowing(angle) @ departures) + share * (_narrowing(angle + 1) @ departures)
+    return np.clip(result + median, table[0], table[-1])
+
+
+@cache
+def _narrowing(angle: int) -> Floats:
+    """Return the matrix that takes a table q to E[q(u·cos θ + v·sin θ)] at each node u, with v standard normal."""
+    theta = angle / (_ANGLES - 1) * np.pi / 2
+    nodes, shares = located(np.clip(NODES[:, None] * np.cos(theta) + NODES * np.sin(theta), NODES[0], NODES[-1]))
+    rows = np.indices(nodes.shape)[0]
+    matrix = np.zeros((len(NODES), len(NODES)))
+    np.add.at(matrix, (rows, nodes), WEIGHTS * (1 - shares))
+    np.add.at(matrix, (rows, nodes + 1), WEIGHTS * shares)
+    return matrix

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy import special
@@ -35,7 +35,8 @@ class Distribution:
         """P(Z > threshold)."""
         raise NotImplementedError
 
-    def quantile(self, level: float) -> Floats:
+    def quantile(self, level: Any) -> Floats:
+        """At one probability for all targets, or at one for each."""
         raise NotImplementedError
 
     def z(self, observed: Floats) -> Floats:
@@ -98,6 +99,11 @@ class Circular(Normal):
     def quantile(self, level: float) -> Floats:
         return np.clip(super().quantile(level), self.mean - self.period / 2, self.mean + self.period / 2)
 
+    def scaled(self, factor: Floats | float) -> Circular:
+        """Return it with `factor` times the variance, and at most that of a random direction."""
+        variance = np.minimum(self.variance * factor, self.EVEN * (self.period / (2 * np.pi)) ** 2)
+        return Circular(self.mean, variance, self.period)
+
     def z(self, observed: Floats) -> Floats:
         return super().z(nearest_turn(observed, self.mean, self.period))
 
@@ -118,6 +124,16 @@ class Bounded(Distribution):
 
     def z(self, observed: Floats) -> Floats:
         return self._free.z(observed)
+
+
+def shows_floor_at_zero(values: Floats, below_zero: Floats) -> bool:
+    """Whether samples show that values stop at 0, and do not just happen to be positive.
+
+    `below_zero` has the chance of a negative value that a model without a floor gave to each held-out sample.
+    Where it expects three, there is none only once in twenty times.
+    """
+    lowest = np.nanmin(values)
+    return bool(lowest == 0 or (lowest > 0 and np.nansum(below_zero) > 3))
 
 
 def normal_density(scores: Floats) -> Floats:

@@ -101,6 +101,11 @@ class Kriging:
                 )
         self._checks_drift = isinstance(neighbors, Nearest) and not rigid and bool(self._overall or model._order)
 
+    @property
+    def values(self) -> Floats:
+        """The columns that are kriged, a row each."""
+        return self._values
+
     def with_values(self, values: Floats) -> Kriging:
         """The same system for other columns of values."""
         return Kriging(
@@ -109,6 +114,7 @@ class Kriging:
             self.drift,
             self.neighbors,
             values,
+            power=self._power,
             rigid=self._is_rigid,
             own_nuggets=self.own_nuggets,
             twin=self,

@@ -40,16 +40,12 @@ class MapJob(Job):
         products = Products.of(model, options)
         layout, tile_size = lay_out(model.survey, options), TILE_SIZE
         # Fewer patches straddle large tiles. A distribution of many numbers a cell would take too much memory in them.
-        if (
-            model.parameters.neighbors in ("seamless", "patches")
-            and has_linear_means(model)
-            and not (model.calibration or options.block)
-        ):
+        if model.parameters.neighbors in ("seamless", "patches") and has_linear_means(model) and not options.block:
             tile_size *= 1 + (layout.grid.size > (options.threads or core_count()) * 6 * TILE_SIZE**2)
         job = cls(products, layout, options.tile_size or tile_size, options.threads, options.block, _thickness(options))
         require_readable(model.survey, job.layout)
         # Made here, so that the threads do not each make their own.
-        _ = products.model.calibration
+        _ = products.model.calibrated
         return job
 
     @property

@@ -1,203 +1,107 @@
-"""A linear method's prediction, with the uncertainty that its cross-validation shows."""
+"""A Gaussian method's predictor, with the distribution that its stored calibration gives."""
 
 from __future__ import annotations
 
-import copy
-from collections.abc import Callable, Iterable
-from functools import partial
-from typing import Any, NamedTuple, cast
+from typing import Any, Protocol
 
 import numpy as np
-from scipy import special
 
 from ..inputs.survey import Survey
-from ..kriging.calibration import WEIGHTS, Calibrated, Errors, from_power
-from ..kriging.cokriging import Cokriging
-from ..kriging.distributions import Distribution
-from ..kriging.taming import Taming
-from ..space.arrays import Floats, shuffled
-from ..space.holdout import HoldOut, even_shares
+from ..kriging.calibrated import BackTransform, Calibrated
+from ..kriging.distributions import Circular, Distribution
+from ..kriging.transformations import BoxCox
+from ..space.arrays import Floats
+from ..space.holdout import HoldOut
 from ..space.samples import Sites
-from ..variogram.automatic import FEW
-from .bounds import scaled_intervals
 from .linear import LinearPredictor
-from .parameters import Parameters, Predictor
-
-_MOST_HELD_OUT = 4000
-# A scale with less weight than this is not worth its arithmetic.
-_NEGLIGIBLE = 0.03
-# With more weight than this on the measured scale, nothing says that values stop at 0.
-_UNBOUNDED = 0.8
-# No quantile on another scale goes beyond this many times the largest sample or measured-scale quantile.
-_CEILING = 3.0
-# A back-transformed mean is at most this many times that of the calibrated distribution.
-_MOST_EXCESS = 1.25
+from .parameters import Parameters
+from .uncertainty import Uncertainty
+from .zeros import hidden_survey
 
 
-class Scale(NamedTuple):
-    # The samples' values on it, and the way back.
-    values: Floats
-    inverse: Callable[[Floats], Floats]
+class CalibratedField(Protocol):
+    """What the users of a calibrated distribution need, also from the models of earlier releases."""
+
+    # The Gaussian field whose kriging errors, in standard deviations, pick the quantiles.
+    field: LinearPredictor
+    # The number of independent errors that the calibration rests on.
+    effective_size: int
+    # Whether the prediction is the method's own estimate, and not the distribution's mean.
+    keeps_estimate: bool
+
+    def predict(self, targets: Sites) -> Distribution: ...
+
+    def hold_out(self, held: HoldOut) -> Distribution: ...
 
 
 class CalibratedPredictor:
-    """Kriges further columns with the same weights: the values on other scales, and the logs of the local factors."""
+    """Kriges further columns with the field's weights: the values on another scale, and the log of the local variance.
+
+    Kriged, the local variance is as smooth as the map, and costs no search.
+    """
 
     def __init__(self, survey: Survey, parameters: Parameters, plain: LinearPredictor) -> None:
-        self._plain, self._samples, self._axes = plain, survey.samples, survey.horizontal_axes
-        self.kriging, self._predictor = plain.kriging, plain
-        self._scales, self._weights, self._errors = _scales(survey, parameters, plain), np.ones(1), list[Errors]()
-        self._floor, self._lowest, self.stops_at_zero = -np.inf, 0.0, False
-        held, predictor = _held_out(survey), self._with_columns([one.values for one in self._scales])
-        plains = [predictor.hold_out(one) for one in held]
-        found = [one.estimate for one in plains]
-        self._is_tamed, self.taming = bool(parameters.box_cox and parameters.revised), cast("Taming | None", None)
-        rows, groups = (
-            np.concatenate(part)
-            for part in zip(*((one.samples, one.groups(self._samples.coordinates)) for one in held), strict=True)
-        )
-        nuggets = self.kriging.own_nuggets[rows]
-        mean, variance = (
-            np.hstack([one.mean for one in found]),
-            np.concatenate([one.variance for one in found]) - nuggets,
-        )
-        kept = variance > 0
-        rows, mean, spread, sound = rows[kept], mean[:, kept], np.sqrt(variance[kept]), nuggets[kept] == 0
-        leaders, group = np.unique(groups[kept], return_inverse=True)
-        z = (np.array([one.values[rows] for one in self._scales]) - mean) / spread
-        if (bounded := self._samples.bounded[rows] & bool(parameters.readings)).any():
-            # A bound gives an error that is spread evenly, in probability, over what it allows.
-            ends = np.array(scaled_intervals(self._samples.take(rows), plain.transformation))
-            low, high = np.clip((ends - mean[0]) / spread, -7, 7)
-            drawn = special.ndtr(low) + even_shares(len(rows))[np.argsort(shuffled(self._flat[rows])), 0] * (
-                special.ndtr(high) - special.ndtr(low)
-            )
-            z[0] = np.where(bounded, np.clip(special.ndtri(drawn), low, high), z[0])
-        if len(leaders) < 5 or not (z[:, sound].std(axis=1) > 0).all():
-            return
-        self._errors = [Errors.of(one, sound, group, self._flat[leaders]) for one in z]
-        self._checked_variance, self._narrowing = np.median(spread) ** 2, min(1.0, np.mean(z[0, sound] ** 2))
-        if len(self._scales) > 1:
-            spreads = [spread * np.sqrt(one.factor(self._flat[leaders], others=True))[group] for one in self._errors]
-            quantiles = self._quantiles(mean, spreads)
-            crps = np.array(
-                [Calibrated(one[0], one, 0.0).crps(self._samples.values[rows])[sound].mean() for one in quantiles]
-            )
-            self._weigh((crps / crps.min()) ** (-len(leaders) / 2))
-            self.stops_at_zero = self._floor == 0 and bool((Calibrated(mean[0], quantiles[0]).quantile(0.01) < 0).any())
-        # Kriged, a factor varies as smoothly as the map does, and costs no search.
-        self._factors = np.log([one.factor(self._flat) for one in self._errors])
-        self._is_local = not isinstance(self.kriging, Cokriging)
-        columns = [*(one.values for one in self._scales), *(self._factors + self.kriging.samples.mean)]
-        self._predictor = self._with_columns(columns) if self._is_local else plain
-        if self._is_tamed:
-            observed, means = self._samples.values[held[-1].samples], self._at_samples(plains[-1], held[-1]).mean
-            self.taming = Taming.of(observed, means, self._share(found[-1].variance))
+        assert parameters.uncertainty is not None
+        self._uncertainty = uncertainty = parameters.uncertainty
+        self._calibration = uncertainty.calibration
+        self._places = survey.samples.coordinates[:, : survey.horizontal_axes]
+        self._limits = parameters.range
+        self._back = back_transform(uncertainty, plain, parameters.range)
+        self.effective_size = self._calibration.effective_size
+        self.keeps_estimate = not uncertainty.predicts_mean
+        self.field = LinearPredictor(hidden_survey(survey), parameters.hidden) if parameters.hidden else plain
 
-    @property
-    def is_active(self) -> bool:
-        return bool(self._errors)
+        self._log_variances = np.log(self._calibration.local_variance.at(self._places))
+        columns = [self._log_variances + self.field.kriging.samples.mean]
+        self._scale_column = 0
+        if uncertainty.box_cox and not parameters.hidden:
+            columns.insert(0, self._back.forward(survey.samples.values))
+            self._scale_column = -2
+        self._predictor = self.field.with_columns(columns) if self.field.takes_columns else self.field
 
     def predict(self, targets: Sites) -> Distribution:
-        found = self._predictor.predict(targets)
-        logs = (
-            found.estimate.mean[len(self._scales) :] - self._plain.design.sites(targets).mean
-            if self._is_local
-            else self._factors.mean(axis=1)[:, None]
-        )
-        return self._distribution(
-            found, np.exp(np.clip(logs, self._factors.min(axis=1)[:, None], self._factors.max(axis=1)[:, None]))
-        )
+        uncalibrated = self._predictor.predict(targets)
+        if not self.field.takes_columns:
+            return self._distribution(uncalibrated, np.exp(self._log_variances.mean()))
+        log_variance = uncalibrated.estimate.mean[-1] - self.field.design.sites(targets).mean
+        log_variance = np.clip(log_variance, self._log_variances.min(), self._log_variances.max())
+        return self._distribution(uncalibrated, np.exp(log_variance))
 
     def hold_out(self, held: HoldOut) -> Distribution:
-        return self._at_samples(self._predictor.hold_out(held), held)
+        uncalibrated = self._predictor.hold_out_as_inliers(held)
+        if not self.field.takes_columns:
+            return self._distribution(uncalibrated, np.exp(self._log_variances.mean()))
+        local_variance = self._calibration.local_variance.at(self._places[held.samples], held_out=True)
+        return self._distribution(uncalibrated, local_variance)
 
-    def _at_samples(self, found: Distribution, held: HoldOut) -> Distribution:
-        # A sample has no say in its own factor, and its nugget as an outlier is no part of the map's uncertainty.
-        found.estimate.variance[:] = np.maximum(found.estimate.variance - self.kriging.own_nuggets[held.samples], 0)
-        factors = np.array([one.factor(self._flat[held.samples], others=True) for one in self._errors])
-        return self._distribution(found, factors if self._is_local else np.exp(self._factors.mean(axis=1))[:, None])
+    def _distribution(self, uncalibrated: Distribution, local_variance: Any) -> Distribution:
+        if isinstance(uncalibrated, Circular):
+            factor = local_variance * self._calibration.error_variance
+            return uncalibrated.scaled(factor).marked(**uncalibrated.marks)
+        estimate = uncalibrated.estimate
+        linear = estimate.mean[0] if self.keeps_estimate else None
+        spread = np.sqrt(estimate.variance * local_variance)
+        distribution = Calibrated(
+            estimate.mean[self._scale_column], spread, self._calibration.error_quantiles, self._back, linear
+        )
+        return distribution.marked(**uncalibrated.marks, **self._marks(linear, distribution))
 
-    @property
-    def _flat(self) -> Floats:
-        return self._samples.coordinates[:, : self._axes]
-
-    def _with_columns(self, columns: list[Floats]) -> LinearPredictor:
-        predictor = copy.copy(self._plain)
-        predictor.kriging = self.kriging.with_values(np.array(columns)) if len(columns) > 1 else self.kriging
-        return predictor
-
-    def _weigh(self, weights: Floats) -> None:
-        weights = weights / weights.sum()
-        values = self._samples.values
-        if values.min() == 0 or weights[0] < _UNBOUNDED:
-            # Temperatures that happen to be above 0 at the stations need not be so on the peaks. So unless the samples
-            # crowd against 0, the floor gives way where the prediction is below them all.
-            firm = weights[0] < (0.6 if values.min() < values.std() / 10 else _NEGLIGIBLE)
-            self._floor, self._lowest = 0.0, 0.0 if firm else float(values.min())
-        kept = [0, *(one for one in range(1, len(weights)) if weights[one] > _NEGLIGIBLE)]
-        self._scales, self._errors = [self._scales[one] for one in kept], [self._errors[one] for one in kept]
-        self._weights = weights[kept] / weights[kept].sum()
-
-    def _quantiles(self, means: Floats, spreads: Iterable[Floats]) -> list[Floats]:
-        parts = zip(self._scales, self._errors, means, spreads, strict=False)
-        first, *others = (scale.inverse(mean + errors.shape[:, None] * spread) for scale, errors, mean, spread in parts)
-        ceiling = _CEILING * np.maximum(first[-1], self._samples.values.max())
-        return [first, *(np.minimum(one, ceiling, out=one) for one in others)]
-
-    def _distribution(self, found: Distribution, factors: Floats) -> Distribution:
-        variance = found.estimate.variance
-        # That the variogram is too cautious among the samples says nothing of a gap with twice their variance.
-        regained = self._narrowing ** -np.clip(variance / self._checked_variance - 1, 0, 1)
-        quantiles = self._quantiles(found.estimate.mean, np.sqrt(variance * regained * factors))
-        share: Any = np.clip(found.mean / self._lowest, 0, 1) if self._lowest else 1.0
-        mixed = quantiles[0] * (1 - share * (1 - self._weights[0]))
-        for weight, own in zip(self._weights[1:], quantiles[1:], strict=True):
-            mixed += np.multiply(own, share * weight, out=own)
-        floor = (1 - share) * np.minimum(mixed[0] - 10 * (mixed[-1] - mixed[0]), 0) if self._lowest else self._floor
-        mean = found.mean
-        if self._is_tamed:
-            # Values far above every sample would make up most of a wide lognormal law's mean.
-            np.minimum(mixed, _CEILING * self._samples.values.max(), out=mixed)
-            mean = np.minimum(mean, _MOST_EXCESS * (WEIGHTS @ mixed))
-            mean = self.taming.tamed(mean, self._share(variance)) if self.taming else mean
-            mean = np.minimum(mean, _CEILING * self._samples.values.max())
-        return Calibrated(mean, mixed, floor).marked(**found.marks)
-
-    def _share(self, variance: Floats) -> Floats:
-        return np.minimum(2 * variance / self._checked_variance, 1)
+    def _marks(self, linear: Floats | None, distribution: Distribution) -> dict[str, Any]:
+        """Mark where `minimum` or `maximum` cuts the prediction."""
+        low, high = self._limits
+        if np.isinf(self._limits).all():
+            return {}
+        if linear is None:
+            return {"clipped": distribution.quantile(0.5) >= high}
+        return {"clipped": (linear < low) | (linear > high)}
 
 
-def _held_out(survey: Survey) -> list[HoldOut]:
-    """Errors at the map's distances; and unless those within groups would swamp them, those of leave-one-out."""
-    each, spatial = HoldOut.each(survey.samples.coordinates, _MOST_HELD_OUT), survey.spatial_hold_out
-    return [each] if spatial is None else [spatial] if spatial.is_tight else [each, spatial]
-
-
-def _scales(survey: Survey, parameters: Parameters, plain: LinearPredictor) -> list[Scale]:
-    """The one that is kriged; and for values that are never negative, their roots and logarithms."""
-    values = survey.samples.values
-    own = Scale(plain.kriging.samples.values, plain.transformation.inverse if plain.transformation else np.asarray)
-    tied_to_it = (
-        plain.transformation or not plain.is_weighted_sum or survey.secondary or survey.covariates.mean is not None
-    )
-    if tied_to_it or parameters.readings or values.min() < 0 or not values.any() or (parameters.minimum or 0) < 0:
-        return [own]
-    shift = float(values[values > 0].min()) / 2 * (values.min() == 0)
-    return [
-        own,
-        *(
-            Scale(special.boxcox(values + shift, power), partial(from_power, power=power, shift=shift))
-            for power in (0.5, 0.0)
-        ),
-    ]
-
-
-def calibrated(survey: Survey, parameters: Parameters, plain: Predictor) -> CalibratedPredictor | None:
-    """None for a method that makes its own distribution, and where the samples are too few or too tied to tell."""
-    if not (parameters.calibrated and isinstance(plain, LinearPredictor)) or len(survey.samples) <= FEW:
-        return None
-    if plain.transformation and plain.transformation.hidden_variance > 1.05:
-        return None
-    found = CalibratedPredictor(survey, parameters, plain)
-    return found if found.is_active else None
+def back_transform(
+    uncertainty: Uncertainty, plain: LinearPredictor, limits: tuple[float, float] = (-np.inf, np.inf)
+) -> BackTransform:
+    """Return the way back from the calibration's own scale, or else from the method's."""
+    transformation = BoxCox(*uncertainty.box_cox) if uncertainty.box_cox else plain.transformation
+    low, high = limits
+    if uncertainty.stops_at_zero:
+        low = min(max(low, 0.0), high)
+    return BackTransform(transformation, uncertainty.curved, (low, high))

@@ -106,6 +106,8 @@ def _fitted(variables: list[Samples], primary: Variogram) -> Variogram:
 
 
 class CokrigingPredictor(linear.LinearPredictor):
+    takes_columns = False
+
     def _kriging(self, survey: Survey, parameters: Parameters) -> Kriging:
         self._names = [name for name, _ in survey.secondary]
         variables = [self.design.samples, *_secondary(survey, parameters)]

@@ -14,7 +14,6 @@ from ..options.model import FitOptions
 from ..space.arrays import Floats, diameter, unbent
 from ..variogram.automatic import FEW, AutomaticFit
 from ..variogram.observations import Observations
-from ..variogram.outliers import find_outliers
 
 # The log likelihood ratio against pure noise that noise itself rarely reaches.
 _STRUCTURE_EVIDENCE = 2.0
@@ -103,17 +102,13 @@ def diagnose_shape(survey: Survey, observations: Observations, options: FitOptio
             f"A regional trend shows: a plane explains {share:.0%} of the variation in {field}. The map follows it "
             "between the samples; `trend=1` would carry it on beyond them.",
         )
-    skew = _skewness(standard.values)
-    # A few spikes are no reason for another scale.
-    if (
-        skew > _SKEW
-        and options.transformation is None
-        and _skewness(standard.values[~find_outliers(standard)]) > _SKEW / 2
-    ):
+    # A few spikes are no reason for another scale, and a calibration chooses its own.
+    skew = _skewness(standard.values[survey.inliers])
+    if skew > _SKEW and options.transformation is None and not calibrated:
         notify(
             "skew",
-            f"{field} is strongly skewed (skewness {skew:.1f}). Intervals and probabilities {'of areas and realizations' if calibrated else 'here'} "
-            f"assume a bell curve, and are unreliable. For those, try {transformation_advice(survey.samples.values)}.",
+            f"{field} is strongly skewed (skewness {skew:.1f}), but the model's errors follow a bell curve. "
+            f"Leave `uncertainty` out, or give {transformation_advice(survey.samples.values)}.",
         )
 
 
@@ -130,9 +125,7 @@ def diagnose_calibration(z: Floats, fitted: bool) -> None:
     # A few large errors can move the mean square alone, while the intervals hold.
     typical = float(np.quantile(z**2, 0.9)) / _Z90**2
     if max(min(ratio, typical), 1 / max(ratio, typical)) > _MISCALIBRATION * np.exp(2 / np.sqrt(len(z))):
-        remedy = (
-            "Look for outliers, or try a transformation." if fitted else "Check its sill and units, or leave it out."
-        )
+        remedy = "Look for outliers." if fitted else "Check its sill and units, or leave it out."
         notify(
             "variances-off",
             f"The variogram does not match the samples: in cross-validation the squared errors are {ratio:.3g} times its "

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import copy
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -20,7 +22,7 @@ from ..space.samples import Samples, Sites
 from .bounds import bound_errors, prepared, settled
 from .design import Design
 from .diagnosis import diagnose_shape
-from .outliers import outliers_among, own_nuggets, with_outliers
+from .outliers import own_nuggets, with_outliers
 from .parameters import Parameters
 from .scale import transformation_of
 from .variography import fit_variogram, observations_of
@@ -36,11 +38,13 @@ def fit(survey: Survey, options: FitOptions, start: Parameters | None = None) ->
     diagnose_shape(survey, observations, options, parameters.calibrated)
     parameters = replace(settled(survey, parameters, variogram), variograms=(variogram,))
     automatic = options.variogram is None and options.fitting in (None, "reml")
-    return with_outliers(parameters, design, outliers_among(survey, observations)) if automatic else parameters
+    return with_outliers(parameters, design, ~survey.inliers) if automatic else parameters
 
 
 class LinearPredictor:
     rigid = False
+    # Whether further columns of values can be kriged with the same weights.
+    takes_columns = True
 
     def __init__(self, survey: Survey, parameters: Parameters) -> None:
         self._measured = survey.samples.values
@@ -57,6 +61,19 @@ class LinearPredictor:
 
     def hold_out(self, held: HoldOut) -> Distribution:
         return self._distribution(self._held_out(held))
+
+    def hold_out_as_inliers(self, held: HoldOut) -> Distribution:
+        """As `hold_out`, but without an outlier's own nugget, which is no part of the map's uncertainty."""
+        predictor = copy.copy(self)
+        predictor._bound_errors = self._bound_errors + self.kriging.own_nuggets
+        return predictor.hold_out(held)
+
+    def with_columns(self, columns: Sequence[Floats]) -> LinearPredictor:
+        """Return the predictor whose estimates have these columns of values after its own."""
+        predictor = copy.copy(self)
+        if columns:
+            predictor.kriging = self.kriging.with_values(np.vstack([self.kriging.values, *columns]))
+        return predictor
 
     def details(self) -> dict[str, Any]:
         return self.design.details(self.kriging, self._measured)

@@ -18,14 +18,31 @@ from ..space.samples import Samples
 from ..variogram.observations import Observations
 from ..variogram.outliers import FAR, find_outliers
 from .design import Design
-from .parameters import Parameters, Predictor, at_samples, by_place
+from .parameters import Parameters, at_samples, by_place
 from .scale import fit_scale
 from .variography import observations_of
 
 
-def outliers_among(survey: Survey, observations: Observations) -> Flags:
-    """A bound is no value, and that of a shore was given and not measured."""
-    return find_outliers(observations) & ~survey.samples.bounded & ~survey.on_lines
+def outliers_of(survey: Survey, options: FitOptions, *, gaussian: bool = True, by_class: bool = True) -> Flags:
+    """Return which samples are far from the values nearby, on the scale that is kriged and beyond what drifts explain.
+
+    A bound is no value, and that of a shore was given and not measured, so neither is an outlier.
+    """
+    samples = survey.samples
+    if survey.categories:
+        return np.zeros(len(samples), bool)
+    if not gaussian:
+        # Indicators and Hermite polynomials suit any skew, so there the scale is that of logarithms.
+        values = samples.values
+        scaled = np.log(values + values[values > 0].min()) if values.min() >= 0 and values.any() else values
+        observations = Observations.plain(samples.coordinates, scaled)
+    else:
+        by_class = by_class and not survey.covariates.has_continuous_classes
+        with recording(forward=False):
+            parameters = Parameters.of(survey, options, ("drift", "classes") if by_class else ("drift",))
+            design = Design.on_scale(survey, fit_scale(survey, parameters))
+        observations = observations_of(design.samples, design.drift)
+    return find_outliers(observations) & ~samples.bounded & ~survey.on_lines
 
 
 def with_outliers(parameters: Parameters, design: Design, outliers: Flags) -> Parameters:
@@ -49,19 +66,12 @@ def own_nuggets(samples: Samples, parameters: Parameters) -> Floats:
     return nuggets
 
 
-def kept_outliers(survey: Survey, predictor: Predictor, dropping: bool) -> Samples:
-    """Those on the scale that is kriged, with a notice. Indicators have none, and there it is that of logarithms."""
-    kriging, values = predictor.kriging, survey.samples.values
-    observations = observations_of(kriging.samples, kriging.drift)
-    if survey.categories:
-        return survey.samples.take(np.arange(0))
-    if not hasattr(predictor, "transformation"):
-        scaled = np.log(values + values[values > 0].min()) if values.min() >= 0 and values.any() else values
-        observations = Observations.plain(observations.points, scaled)
-    outliers = survey.samples.take(outliers_among(survey, observations))
+def kept_outliers(survey: Survey, parameters: Parameters, dropping: bool) -> Samples:
+    """Return the outliers that the model was fitted with, and give a notice of them."""
+    outliers = survey.samples.take(~survey.inliers)
     effect = (
         "The map passes through them, but their pull nearby is limited"
-        if kriging.own_nuggets.any()
+        if own_nuggets(survey.samples, parameters).any()
         else "They count in full"
     )
     remedy = (
@@ -73,20 +83,15 @@ def kept_outliers(survey: Survey, predictor: Predictor, dropping: bool) -> Sampl
 
 
 def without_outliers(survey: Survey, options: FitOptions) -> tuple[Survey, Samples]:
-    """And those that were dropped."""
+    """Return the survey without its outliers, and those."""
     if survey.categories:
         raise OptionError("Categories have no order, so none is far from another. Leave `outliers` out.")
-    # On the scale that is asked for, and beyond what drifts and classes explain.
-    with recording(forward=False):
-        as_drift = ("drift",) if survey.covariates.has_continuous_classes else ("drift", "classes")
-        parameters = fit_scale(survey, Parameters.of(survey, options, as_drift))
-        design = Design.on_scale(survey, parameters)
-    outliers = outliers_among(survey, observations_of(design.samples, design.drift))
+    outliers = outliers_of(survey, options)
     dropped = survey.samples.take(outliers)
     notify_about(
         "outliers-dropped", _with_values(dropped), "sample", "Dropped <count> far from the values nearby (<ids>)."
     )
-    return survey.with_samples(survey.samples.take(~outliers)), dropped
+    return survey.take(~outliers), dropped
 
 
 def outliers_json(samples: Samples, dropped: bool) -> list[dict[str, Any]]:

@@ -22,6 +22,7 @@ from ..variogram.model import Variogram
 from ..variogram.template import has_unknowns
 from ..variogram.text import parse_text
 from .legend import require_known
+from .uncertainty import Uncertainty
 
 
 @dataclass(frozen=True)
@@ -49,13 +50,17 @@ class Parameters:
     min_class_size: int | None = None
     class_groups: ClassGroups = ()
     class_parents: ClassGroups = ()
-    # The calibration of simple updating, and whether its variance allows for errors that kriging and class share.
+    # Simple updating of indicators multiplies each class's variance by this. Formats 1 and 2 had further uses for both.
     variance_factor: float = 1.0
     mean_factor: float = 1.0
+    # How far simple updating moves away from the overall mean, and whether kriging and class share a part of their errors.
     stretch: float = 0.0
     correlated: bool = False
-    # Whether a linear method's uncertainty comes from its cross-validation.
+    # Whether the uncertainty is to come from held-out samples, and what they showed.
     calibrated: bool = False
+    uncertainty: Uncertainty | None = None
+    # If zeros are taken as bounds: the parameters of the hidden field.
+    hidden: Parameters | None = None
     # The coordinates of each outlier that was kept, and then the nugget of its own that limits its pull.
     outliers: tuple[tuple[float, ...], ...] = ()
     # For each sample that is no Gaussian measurement: its coordinates, and then the three numbers of `Readings`.
@@ -101,13 +106,22 @@ class Parameters:
         return self.revised and self.calibrated
 
     def to_json(self) -> dict[str, Any]:
-        return {**vars(self), "variograms": list(map(str, self.variograms)), "neighbors": str(self.neighbors)}
+        return {
+            **vars(self),
+            "variograms": list(map(str, self.variograms)),
+            "neighbors": str(self.neighbors),
+            "uncertainty": self.uncertainty and self.uncertainty.to_json(),
+            "hidden": self.hidden and self.hidden.to_json(),
+        }
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Parameters:
         values = {name: _frozen(value) for name, value in stored.items()}
-        variograms = tuple(map(Variogram.parse, stored["variograms"]))
-        return cls(**{**values, "variograms": variograms, "neighbors": choice.parse(stored["neighbors"])})
+        values["variograms"] = tuple(map(Variogram.parse, stored["variograms"]))
+        values["neighbors"] = choice.parse(stored["neighbors"])
+        values["uncertainty"] = Uncertainty.from_json(stored["uncertainty"]) if stored.get("uncertainty") else None
+        values["hidden"] = cls.from_json(stored["hidden"]) if stored.get("hidden") else None
+        return cls(**values)
 
 
 def at_samples(stored: tuple[tuple[float, ...], ...], samples: Samples) -> tuple[Ints, Floats]:

@@ -49,11 +49,10 @@ def fit_scale(survey: Survey, parameters: Parameters) -> Parameters:
             f"The {parameters.transformation} transformation needs values of 0 or more, and {field} is negative at "
             f'{listed(samples.labels[values < 0])}. Use `transformation="normal-score"`, or none.'
         )
-    shift = 0.0
+    shift = log_shift(values)
     if zeros := int((values == 0).sum()):
-        shift = float(values[values > 0].min()) / 2 if values.any() else 1.0
         many = zeros > _MANY * len(values) and values.any()
-        advice = ' With so many zeros, `transformation="normal-score"` or `method="indicator"` is sounder.' * bool(many)
+        advice = " With so many zeros, leave `transformation` out: they are then taken as bounds." * bool(many)
         notify(
             "zeros-shifted",
             f"{field} is 0 at {counted(zeros, 'sample')}, which has no logarithm, so {shift:g} is added before the "
@@ -63,6 +62,13 @@ def fit_scale(survey: Survey, parameters: Parameters) -> Parameters:
         )
     power = 0.0 if parameters.transformation == "log" else likeliest_power(values + shift, samples.drift)
     return replace(parameters, box_cox=(power, shift))
+
+
+def log_shift(values: Floats) -> float:
+    """Return what is added before a logarithm: half the least positive value, if there are zeros."""
+    if values.min() > 0:
+        return 0.0
+    return float(values[values > 0].min()) / 2 if values.any() else 1.0
 
 
 def transformation_of(samples: Samples, parameters: Parameters) -> Transformation | None:

@@ -26,7 +26,7 @@ from .parameters import Parameters, Predictor
 from .scale import class_weights
 from .soft_data import SoftData
 
-# Samples whose leave-one-out errors calibrate the variance.
+# Samples whose held-out errors set the stretch.
 _CALIBRATING = 1000
 _FACTORS = (1.0, 0.25, 0.5, 0.7, 1.5, 2.0, 3.0, 5.0, 10.0)
 _STRETCHES = (0.0, 0.25, 0.5, 0.75, 1.0, 1.5)
@@ -47,20 +47,11 @@ def fit(survey: Survey, options: FitOptions) -> Parameters:
         raise OptionError("Without `thresholds` there are no indicators, so `indicator_variograms` would be ignored.")
     start = replace(Parameters.of(survey, options, ("drift",)), drift_as_mean=True, correlated=calibrated)
     parameters = linear.fit(survey, options, start)
-    if not calibrated:
-        return replace(parameters, calibrated=options.uncertainty == "calibrated")
-    if parameters.transformation:
+    if calibrated and parameters.transformation:
         parameters = replace(parameters, stretch=UpdatingPredictor(survey, parameters).best_stretch(held))
-    values = survey.samples.values[held.samples]
-    z = UpdatingPredictor(survey, parameters).hold_out(held).z(values)
-    z = z[np.isfinite(z) & ~survey.samples.bounded[held.samples]]
-    parameters = replace(parameters, variance_factor=float(f"{np.mean(z**2):.6g}") if z.any() else 1.0)
-    if parameters.transformation and values.min() >= 0 and values.any():
-        # The update pulls high scores down more than the variance admits, which biases a back-transformed mean.
-        predicted = UpdatingPredictor(survey, parameters).hold_out(held).mean
-        factor = values[predicted >= 0].sum() / np.nansum(predicted)
-        parameters = replace(parameters, mean_factor=float(f"{factor:.6g}"))
-    return parameters
+    # The update's variance is no variogram's, so a given variogram is no reason to leave it unchecked.
+    asked = options.uncertainty == "calibrated" or options.updated_variance == "calibrated"
+    return replace(parameters, calibrated=asked or (calibrated and options.uncertainty is None))
 
 
 def _are_amounts(survey: Survey) -> bool:
@@ -75,7 +66,6 @@ def build(survey: Survey, parameters: Parameters) -> Predictor:
 class UpdatingPredictor(linear.LinearPredictor):
     def __init__(self, survey: Survey, parameters: Parameters) -> None:
         super().__init__(survey, parameters)
-        self._factor, self._mean_factor = parameters.variance_factor, parameters.mean_factor
         self.has_areal_form = self.is_weighted_sum = False
         samples = self.kriging.samples
         values, weights = likely_values(samples, parameters) - samples.mean, class_weights(samples, parameters)
@@ -115,8 +105,8 @@ class UpdatingPredictor(linear.LinearPredictor):
     def details(self) -> dict[str, Any]:
         return {
             "classes": self._soft.statistics.table(self._measured),
-            "variance_factor": self._factor,
-            "mean_factor": self._mean_factor,
+            "variance_factor": 1.0,
+            "mean_factor": 1.0,
             "stretch": self._stretch,
         }
 
@@ -126,12 +116,8 @@ class UpdatingPredictor(linear.LinearPredictor):
         mean = np.vstack([mean, estimate.mean[1:]])
         if self._total:
             variance = variance + shared_error(estimate.variance, soft_variance, self._total)
-        # The factor is for what the update did: where it did nothing, kriging's variance stands.
-        variance = np.where(np.isinf(soft_variance), variance, self._factor * variance)[0]
         lagrange = estimate.lagrange * np.isinf(soft_variance[0])
-        found = self._distribution(replace(estimate, mean=mean, variance=variance, lagrange=lagrange))
-        found.mean = np.where(np.isinf(soft_variance[0]), found.mean, self._mean_factor * found.mean)
-        return found
+        return self._distribution(replace(estimate, mean=mean, variance=np.ravel(variance), lagrange=lagrange))
 
 
 class UpdatingIndicators(indicator.UpdatedIndicators):

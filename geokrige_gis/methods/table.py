@@ -23,6 +23,8 @@ class Method:
     has_components: bool = False
     # Whether it steps from the kriged value toward what the classes say.
     updates: bool = False
+    # Whether it kriges the values or a transformation of them, and not indicators or polynomials.
+    gaussian: bool = True
 
     def module_for(self, survey: Survey) -> ModuleType:
         return directions if survey.period else self.module
@@ -42,13 +44,21 @@ METHODS = {
     "irf": Method(intrinsic, (), ("trend", *_LINEAR), "field"),
     "cokriging": Method(cokriging, ("secondary",), ("mean", *_DRIFT, *_LINEAR)),
     "indicator": Method(
-        categories, (), (*_DRIFT, "categorical", "error_variance", "indicator_means", *_INDICATORS), "indicators"
+        categories,
+        (),
+        (*_DRIFT, "categorical", "error_variance", "indicator_means", *_INDICATORS),
+        "indicators",
+        gaussian=False,
     ),
-    "disjunctive": Method(disjunctive, (), ("transformation",), "field"),
+    "disjunctive": Method(disjunctive, (), ("transformation",), "field", gaussian=False),
     "simple-updating": Method(
         simple_updating, ("classes",), (*_DRIFT, *_INDICATORS, *_LINEAR, "updated_variance"), updates=True
     ),
     "markov-bayes": Method(
-        markov_bayes, (), ("drift", "prior", *CLASS_OPTIONS, *_INDICATORS, "error_variance"), updates=True
+        markov_bayes,
+        (),
+        ("drift", "prior", *CLASS_OPTIONS, *_INDICATORS, "error_variance"),
+        updates=True,
+        gaussian=False,
     ),
 }

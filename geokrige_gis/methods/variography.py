@@ -14,18 +14,17 @@ from ..inputs.survey import Survey
 from ..kriging.drift import Drift
 from ..kriging.stability import stabilized
 from ..options.model import INTRINSIC_FITTINGS
-from ..space.arrays import Flags, Floats, has_detours, shuffled
+from ..space.arrays import Floats, has_detours, shuffled
 from ..space.samples import Samples
 from ..variogram.automatic import FEW, fit_automatically
 from ..variogram.model import Variogram
 from ..variogram.observations import Observations
-from ..variogram.outliers import find_outliers
 from ..variogram.template import fit_templates, has_unknowns
 from ..variogram.term import RangedTerm, Term
 from ..variogram.terms import Exponential, Gaussian, Matern, Spherical
 from ..variogram.text import Outline, parse_text
 from .diagnosis import diagnose_fit
-from .layouts import suited
+from .layouts import chosen_by_spatial_validation
 
 _WRONG_SCALE = 20
 USUAL_FAMILIES = ("exponential", "spherical", "matern", "gaussian")
@@ -74,9 +73,9 @@ def fit_variogram(
             raise OptionError(f"The variogram {variogram} is 0 everywhere, but the values vary. Give it a sill.")
     elif not outlines and fitting in (None, "reml"):
         # A rare indicator is 1 at a few samples, and none of them is an outlier.
-        if scale != "indicator" and not observations.replicates and (outliers := _outliers(survey, observations)).any():
-            observations = observations.take(np.flatnonzero(~outliers))
-            survey = survey.with_samples(survey.samples.take(~outliers))
+        if scale != "indicator" and not survey.inliers.all():
+            observations = observations.take(np.flatnonzero(survey.inliers))
+            survey = survey.take(survey.inliers)
         variogram = _automatic(survey, observations, diagnose, scale)
     else:
         kinds = {kind for kind, _ in outlines}
@@ -188,10 +187,6 @@ def require_sill(terms: Sequence[Any]) -> None:
         )
 
 
-def _outliers(survey: Survey, observations: Observations) -> Flags:
-    return find_outliers(observations) & ~(survey.on_lines if survey.line_labels else np.False_)
-
-
 def _automatic(survey: Survey, observations: Observations, diagnose: bool, scale: str | None) -> Variogram:
     # Along a shore the value never changes, which a likelihood takes for a field without any roughness.
     # An indicator jumps from 0 to 1, and so is never smooth.
@@ -206,4 +201,4 @@ def _automatic(survey: Survey, observations: Observations, diagnose: bool, scale
         diagnose_fit(survey, found)
     if observations.replicates or len(observations) <= FEW:
         return found.variogram
-    return suited(found.variogram, observations, survey.horizontal_axes)
+    return chosen_by_spatial_validation(found.variogram, observations, survey.horizontal_axes)

@@ -22,6 +22,7 @@ from ..inputs.covariates import Covariates
 from ..inputs.places import Places
 from ..inputs.polygons import PolygonMap
 from ..inputs.survey import Survey
+from ..legacy.model import LegacyModel
 from ..methods.parameters import Parameters
 from ..prediction.model import FittedModel
 from ..space.arrays import Array
@@ -36,7 +37,7 @@ from ..version import __version__
 from .integrity import check_polygons, check_samples, checked_crs, try_out
 from .staging import Staging
 
-MODEL_FORMAT = 2
+MODEL_FORMAT = 3
 MODEL_KIND = "geokrige-model"
 _MOST_BYTES = 4 * 2**30
 # A raster that stays on disk is recognised by its values at this many samples.
@@ -51,6 +52,7 @@ def save_model(model: FittedModel, path: Path, overwrite: bool) -> None:
         "outliers": model.outliers,
         "barrier_scores": model.barrier_scores,
         "points": model.points,
+        "legacy": isinstance(model, LegacyModel),
     }
     writer.write(
         {"kind": MODEL_KIND, "format_version": MODEL_FORMAT, **own}, model, model.survey.input_paths, overwrite
@@ -198,7 +200,8 @@ class Reader:
         if document["format_version"] == 1 and document["recipe"]["neighbors"] == "seamless":
             # That was its name then.
             document["recipe"]["neighbors"] = document["options"]["neighbors"] = "patches"
-        model = FittedModel(
+        is_legacy = document["format_version"] < 3 or document["legacy"]
+        model = (LegacyModel if is_legacy else FittedModel)(
             survey,
             Parameters.from_json(document["recipe"]),
             document["points"],

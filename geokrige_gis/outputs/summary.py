@@ -10,22 +10,22 @@ from typing import Any
 import numpy as np
 
 from ..feedback import Notice
+from ..methods.parameters import Parameters
 from ..prediction.model import FittedModel
 from ..space.grid import Grid
 from ..threads import one_blas_thread
 from ..version import __version__
 
-SUMMARY_FORMAT = 2
+SUMMARY_FORMAT = 3
 
 
 def model_summary(model: FittedModel) -> dict[str, Any]:
     survey, parameters = model.survey, model.parameters
     mean = survey.covariates.mean
     with one_blas_thread():
-        details, calibrated = (
-            model.predictor.details(),
-            bool(model.calibration or (survey.period and parameters.calibrated)),
-        )
+        details = model.predictor.details()
+    if parameters.uncertainty and "variance_factor" in details:
+        details["variance_factor"] = parameters.uncertainty.calibration.variance_factor
     return {
         "format_version": SUMMARY_FORMAT,
         "geokrige_version": __version__,
@@ -50,13 +50,31 @@ def model_summary(model: FittedModel) -> dict[str, Any]:
         "drift": [],
         "minimum": parameters.minimum,
         "maximum": parameters.maximum,
-        "uncertainty": "calibrated" if calibrated else "model",
+        "uncertainty": "calibrated" if model.calibrated or (survey.period and parameters.calibrated) else "model",
+        "calibration": _calibration_json(parameters),
         "outliers": list(model.outliers),
         "clamp_drift": survey.covariates.limits is not None,
         "comparison": model.comparison,
         "period": survey.period,
         "barriers": model.barrier_scores,
         **details,
+    }
+
+
+def _calibration_json(parameters: Parameters) -> dict[str, Any] | None:
+    uncertainty = parameters.uncertainty
+    if uncertainty is None:
+        return None
+    scale = parameters.transformation or "measured"
+    if uncertainty.box_cox:
+        scale = "root" if uncertainty.box_cox[0] else "log"
+    return {
+        "scale": scale,
+        "errors": uncertainty.calibration.effective_size,
+        "stops_at_zero": uncertainty.stops_at_zero,
+        "zeros_as_bounds": parameters.hidden is not None,
+        "hidden_variogram": parameters.hidden and str(parameters.hidden.variograms[0]),
+        "prediction": "mean" if uncertainty.predicts_mean else "linear",
     }
 
 

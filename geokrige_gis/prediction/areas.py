@@ -22,7 +22,14 @@ from ..space.protocols import Layer
 from ..space.samples import Sites
 from ..threads import in_threads
 from .checks import CheckedSites, announce, far_beyond, tally_of
-from .means import distribution_of, empty_table, has_linear_means, means_of_points, require_plane
+from .means import (
+    distribution_of,
+    empty_table,
+    has_linear_means,
+    means_of_points,
+    predicts_linear_estimate,
+    require_plane,
+)
 from .model import FittedModel
 from .products import Products
 
@@ -32,7 +39,7 @@ _VARIANCE_TOLERANCE, _MEAN_TOLERANCE = 0.03, 0.06
 _COUNTS = (64, 256, 1024, 4096, 16_384, 65_536)
 # Auxiliary data are rough, so they are averaged on points of their own: about one for each of their cells.
 _FINE = 1024, 250_000
-_NONLINEAR_POINTS = 1024
+_NONLINEAR_POINTS = 1024, 4096
 LEAST_COVER = 0.5
 _SHAPES_AT_ONCE, _FINE_AT_ONCE = 100, 500_000
 
@@ -87,17 +94,28 @@ def note_cover(layer: Layer, batches: Sequence[PolygonPoints]) -> None:
 
 def krige_shapes(model: FittedModel, layer: Layer, shapes: Sequence[Shape]) -> tuple[PolygonPoints, Floats, Ints]:
     """Their points, the table of their means, and the rows of those that have not converged."""
-    predictor, table = model.predictor, empty_table(model, len(shapes))
-    points = PolygonPoints(model.survey, predictor.design, layer, shapes)
-    if len(points.usable) and not has_linear_means(model):
-        table[:, points.usable] = means_of_points(model, points.plain(points.usable, _NONLINEAR_POINTS))
-    if not has_linear_means(model):
-        return points, table, points.rows[:0]
-    found, pending = Normal(*table), points.usable
+    table = empty_table(model, len(shapes))
+    points = PolygonPoints(model.survey, model.predictor.design, layer, shapes)
+    usable, pending, linear = points.usable, points.usable[:0], None
+    if predicts_linear_estimate(model):
+        linear, pending = _linear_means(model, points)
+    if has_linear_means(model) and linear is not None:
+        table[:] = linear.mean, linear.variance
+    elif len(usable):
+        # With fewer points than samples, the errors at the points would seem to go together more than they do.
+        count = int(np.clip(2 * len(model.survey.samples), *_NONLINEAR_POINTS))
+        table[:, usable] = means_of_points(model, points.plain(usable, count), linear=linear and linear.mean[usable])
+    return points, table, points.rows[pending]
+
+
+def _linear_means(model: FittedModel, points: PolygonPoints) -> tuple[Normal, Ints]:
+    """Return the textbook's means, and the shapes at which they have not converged."""
+    found = Normal(*np.full((2, len(points.rows)), np.nan))
+    pending = points.usable
     for count in _COUNTS:
         if not len(pending):
             break
-        estimate = predictor.kriging.predict_areas(points.areas(pending, count))
+        estimate = model.predictor.kriging.predict_areas(points.areas(pending, count))
         mean, variance = estimate.mean[0], estimate.variance
         converged = np.isnan(mean) | (
             (np.abs(variance - found.variance[pending]) <= _VARIANCE_TOLERANCE * variance)
@@ -105,7 +123,7 @@ def krige_shapes(model: FittedModel, layer: Layer, shapes: Sequence[Shape]) -> t
         )
         found.mean[pending], found.variance[pending] = mean, variance
         pending = pending[~converged]
-    return points, table, points.rows[pending]
+    return found, pending
 
 
 def target_shapes(survey: Survey, layer: Layer) -> list[Shape]:

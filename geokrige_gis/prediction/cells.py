@@ -11,14 +11,21 @@ from ..inputs.shapes import finest_cell, shapes_of
 from ..inputs.survey import Survey
 from ..kriging.areal import Areas
 from ..kriging.distributions import Distribution, Normal
-from ..space.arrays import Flags, Floats, unbent
+from ..space.arrays import Flags, Floats, Ints, unbent
 from ..space.frame import Frame
 from ..space.grid import Grid, Window, shape_of
 from ..space.protocols import Gis, Layer
 from ..space.samples import Sites
 from .areas import krige_shapes
 from .layout import Layout
-from .means import distribution_of, empty_table, has_linear_means, means_of_points
+from .means import (
+    distribution_of,
+    empty_table,
+    error_kriging,
+    has_linear_means,
+    means_of_points,
+    predicts_linear_estimate,
+)
 from .model import FittedModel
 
 # A cell whose side is this many times the samples' mean spacing outgrows the neighbourhood of its centre.
@@ -27,28 +34,52 @@ _LARGE = 1.5
 _POINTS = 4, 12, 64
 _POINTS_AT_ONCE = 200_000
 _LARGE_AT_ONCE = 100
+# In sides of a cell: this far from every sample, the distribution hardly changes within it.
+_CLEAR = 3
 
 
 def cell_means(model: FittedModel, layout: Layout, window: Window, centers: Sites, wanted: Flags) -> Distribution:
     """`centers` are those of the wanted cells."""
-    survey, predictor, linear = model.survey, model.predictor, has_linear_means(model)
-    if not (linear and model.parameters.neighbors == "all") and is_large(survey, layout):
+    survey, predictor = model.survey, model.predictor
+    is_linear = predicts_linear_estimate(model)
+    if not (has_linear_means(model) and model.parameters.neighbors == "all") and is_large(survey, layout):
         return distribution_of(model, _as_polygons(model, layout.grid, window, wanted))
     edges = cell_edges(survey.gis, survey.frame, layout.grid, window)[:, wanted]
-    sites = predictor.design.sites(centers)
-    if linear and survey.covariates.classes:
-        averages = np.concatenate(
-            [predictor.design.averages(one) for one in _parts(model, layout, window, centers, wanted)]
-        )
+    sites = (model.calibrated.field if model.calibrated else predictor).design.sites(centers)
+    if is_linear and survey.covariates.classes:
+        parts = _parts(model, layout, window, centers, wanted, for_classes=True)
+        averages = np.concatenate([predictor.design.averages(areas) for areas in parts])
         sites = sites.changed(mean=averages[:, 0], drift=averages[:, 1:])
-    estimate = predictor.kriging.predict(sites, edges)
-    if linear:
+    estimate = error_kriging(model).predict(sites, edges)
+    if has_linear_means(model):
         found = Normal(estimate.mean[0], estimate.variance).marked(widened=predictor.kriging.widened(estimate))
         return model.bounded(found)
-    tables, done = [], 0
-    for areas in _parts(model, layout, window, centers, wanted):
-        tables.append(means_of_points(model, areas, estimate.variance[done : (done := done + areas.shares.shape[0])]))
-    return distribution_of(model, np.hstack(tables))
+    table = empty_table(model, len(centers))
+    for cells, areas in _as_points(model, layout, window, centers, wanted):
+        linear = estimate.mean[0, cells] if is_linear else None
+        table[:, cells] = means_of_points(model, areas, estimate.variance[cells], linear)
+    return distribution_of(model, table)
+
+
+def _as_points(
+    model: FittedModel, layout: Layout, window: Window, centers: Sites, wanted: Flags
+) -> Iterator[tuple[Ints, Areas]]:
+    """Yield some of the wanted cells, and their points. Far from the samples a cell's distribution is that of its centre."""
+    survey = model.survey
+    is_even = np.zeros(len(centers), bool)
+    if predicts_linear_estimate(model) and not survey.covariates.classes:
+        reach = _CLEAR * _side(survey, layout)
+        is_even = np.isinf(survey.samples.tree.query(centers.coordinates, distance_upper_bound=reach)[0])
+    if count := int(is_even.sum()):
+        yield np.flatnonzero(is_even), Areas.of(centers.take(is_even), np.ones(count), np.arange(count), count)
+    cells = np.flatnonzero(~is_even)
+    uneven = wanted.copy()
+    uneven[wanted] = ~is_even
+    done = 0
+    for areas in _parts(model, layout, window, centers.take(cells), uneven):
+        count = areas.shares.shape[0]
+        yield cells[done : done + count], areas
+        done += count
 
 
 def block_means(
@@ -119,14 +150,16 @@ def _as_polygons(model: FittedModel, grid: Grid, window: Window, wanted: Flags) 
     return found
 
 
-def _parts(model: FittedModel, layout: Layout, window: Window, centers: Sites, wanted: Flags) -> Iterator[Areas]:
+def _parts(
+    model: FittedModel, layout: Layout, window: Window, centers: Sites, wanted: Flags, *, for_classes: bool = False
+) -> Iterator[Areas]:
     """The wanted cells as points, a few rows at a time. Where a source has no value, a point takes the centre's."""
-    survey, linear, width = model.survey, has_linear_means(model), shape_of(window)[1]
+    survey, width = model.survey, shape_of(window)[1]
     side = _POINTS[0]
     if survey.covariates.classes:
         # A point for each cell of a class raster. Polygons have no cells.
         ratio = _side(survey, layout) / np.sqrt(finest_cell(survey)) or _POINTS[1]
-        side = int(np.clip(np.rint(ratio), _POINTS[0], _POINTS[1 + linear]))
+        side = int(np.clip(np.rint(ratio), _POINTS[0], _POINTS[1 + for_classes]))
     grid, step, done = layout.grid.divided(side, side), max(1, _POINTS_AT_ONCE // (width * side**2)), 0
     for top in range(window[0].start, window[0].stop, step):
         bottom = min(top + step, window[0].stop)
@@ -147,7 +180,7 @@ def _parts(model: FittedModel, layout: Layout, window: Window, centers: Sites, w
         readings = [source.on(grid, fine, layout.anchor).ravel()[rows] for source in survey.covariates.sources]
         sites, _ = survey.covariates.sites(located.reshape(-1, located.shape[-1])[rows], readings)
         filled = {name: np.where(np.isnan(one), getattr(own, name), one) for name, one in vars(sites).items()}
-        if linear:
+        if for_classes:
             # The centres have the rasters' means over the cells already.
             filled |= {"drift": own.drift, "mean": own.mean, "coordinates": own.coordinates}
         yield Areas.of(Sites(**filled), np.ones(len(rows)), owners, count)

@@ -6,20 +6,36 @@ import numpy as np
 from scipy import sparse
 
 from ..errors import OptionError
-from ..kriging.areal import Areas, within_area
-from ..kriging.calibration import NODES, Calibrated
-from ..kriging.change_of_support import narrowed, quantile_table, slopes
+from ..kriging.areal import Areas
+from ..kriging.change_of_support import error_correlation, narrowed, slopes
 from ..kriging.distributions import Categorical, Circular, Distribution, Normal
+from ..kriging.estimate import Estimate
+from ..kriging.kriging import Kriging
+from ..kriging.tabulated import NODES, Tabulated, quantile_table
 from ..methods.linear import LinearPredictor
 from ..space.angles import direction_of, vectors
 from ..space.arrays import Floats
-from ..variogram.covariance import Covariance
 from .model import FittedModel
 
 
-def has_linear_means(model: FittedModel) -> bool:
-    """Whether an area's mean is one weighted sum of the samples, with a normal error."""
+def has_linear_estimate(model: FittedModel) -> bool:
+    """Whether the method's own estimate of an area's mean is one weighted sum of the samples."""
     return isinstance(model.predictor, LinearPredictor) and model.predictor.has_areal_form
+
+
+def predicts_linear_estimate(model: FittedModel) -> bool:
+    """Whether that sum is the prediction, but for where points are held within their distributions."""
+    return has_linear_estimate(model) and (model.calibrated is None or model.calibrated.keeps_estimate)
+
+
+def has_linear_means(model: FittedModel) -> bool:
+    """Whether an area's mean is that sum, with the textbook's normal error."""
+    return has_linear_estimate(model) and model.calibrated is None
+
+
+def error_kriging(model: FittedModel) -> Kriging:
+    """Return the kriging whose errors say how the errors at different points go together."""
+    return (model.calibrated.field if model.calibrated else model.predictor).kriging
 
 
 def require_plane(model: FittedModel) -> None:
@@ -43,41 +59,56 @@ def distribution_of(model: FittedModel, table: Floats) -> Distribution:
         return Categorical(table)
     if model.survey.period:
         return Circular(table[0], table[1], model.survey.period)
-    return model.bounded(Normal(*table) if has_linear_means(model) else Calibrated(table[0], table[1:]))
+    if has_linear_means(model):
+        return model.bounded(Normal(*table))
+    quantiles = table[1:]
+    return model.bounded(Tabulated(table[0], quantiles, np.where(quantiles[0] >= 0, 0.0, -np.inf)))
 
 
-def means_of_points(model: FittedModel, areas: Areas, variance: Floats | None = None) -> Floats:
-    """For a method that is not linear. `variance` is that of each area's mean on the kriged scale, if it is at hand."""
-    points, shares, kriging = model.predict(areas.sites), areas.shares, model.predictor.kriging
+def means_of_points(
+    model: FittedModel, areas: Areas, variance: Floats | None = None, linear: Floats | None = None
+) -> Floats:
+    """Return the table of the areas, from the distributions at their points.
+
+    `variance` is the `error_kriging`'s of each area's mean, if it is at hand. `linear` is the linear estimate of that mean,
+    from finer points than these.
+    """
+    shares = areas.shares
+    points = model.predict(areas.sites)
     if isinstance(points, Categorical):
         return points.probabilities @ shares.T
-    sites = model.predictor.design.sites(areas.sites)
+    kriging = error_kriging(model)
+    sites = (model.calibrated.field if model.calibrated else model.predictor).design.sites(areas.sites)
+    kriged = kriging.predict(sites)
     if isinstance(points, Circular):
-        # The mean of the unit vectors; its error shrinks as that of a linear mean does.
         variance = kriging.predict_areas(Areas(sites, shares)).variance if variance is None else variance
-        share = variance / np.maximum(shares @ kriging.predict(sites).variance, 1e-300)
-        return np.array(
-            [
-                direction_of(shares @ vectors(points.mean, points.period), points.period),
-                share * (shares @ points.variance),
-            ]
-        )
+        return _mean_directions(points, shares, kriged, variance, model.effective_size)
     table = quantile_table(points)
-    spread, weights = np.sqrt(kriging.predict(sites).variance), shares
+    spread = np.sqrt(kriged.variance)
+    weights = shares
     if variance is None:
-        # The errors in a hot spot count for more.
-        weights = shares @ sparse.diags(np.nan_to_num(slopes(table) / np.maximum(spread, 1e-300)).clip(1e-100, 1e100))
-        weights = sparse.csr_matrix(sparse.diags(1 / np.asarray(weights.sum(axis=1)).ravel()) @ weights)
+        weights = _by_sensitivity(shares, slopes(table) / np.maximum(spread, 1e-300))
         variance = kriging.predict_areas(Areas(sites, weights)).variance
-    mean, correlation = shares @ points.mean, np.clip(variance / np.maximum(weights @ spread, 1e-150) ** 2, 0, 1)
-    if model.method.updates and weights is not shares and 0 < kriging.variogram.sill < np.inf:
-        # About half of the error is that of the class's datum, which no sample nearby has broken up.
-        covariance = Covariance(kriging.variogram, areas.sites.coordinates.shape[1])
-        whole = (
-            np.array([within_area(covariance, *one) for one in Areas(sites, weights).each()]) / kriging.variogram.sill
-        )
-        correlation = np.maximum(correlation, (np.sqrt(correlation) + np.sqrt(np.clip(whole, 0, 1))) ** 2 / 4)
+    correlation = error_correlation(variance, weights @ spread, model.effective_size)
     if model.parameters.thresholds:
         # That of the values behind a middle indicator.
         correlation = np.sin(np.pi / 2 * correlation)
-    return np.vstack([mean, narrowed(table @ shares.T, mean, correlation)])
+    mean = shares @ points.mean
+    if linear is not None:
+        mean = np.clip(linear + (mean - shares @ kriged.mean[0]), shares @ table[0], shares @ table[-1])
+    return np.vstack([mean, narrowed(table @ shares.T, correlation)])
+
+
+def _by_sensitivity(shares: sparse.csr_matrix, sensitivity: Floats) -> sparse.csr_matrix:
+    """Return shares that still sum to one, in which the errors in a hot spot count for more."""
+    weights = shares @ sparse.diags(np.nan_to_num(sensitivity).clip(1e-100, 1e100))
+    return sparse.csr_matrix(sparse.diags(1 / np.asarray(weights.sum(axis=1)).ravel()) @ weights)
+
+
+def _mean_directions(
+    points: Circular, shares: sparse.csr_matrix, kriged: Estimate, variance: Floats, effective_size: float
+) -> Floats:
+    """Return the mean of the unit vectors, whose error shrinks as that of a linear mean does."""
+    correlation = error_correlation(variance, np.sqrt(shares @ kriged.variance), effective_size)
+    direction = direction_of(shares @ vectors(points.mean, points.period), points.period)
+    return np.array([direction, correlation * (shares @ points.variance)])

@@ -4,23 +4,27 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from ..feedback import Notice, recording
 from ..inputs.survey import Survey
 from ..kriging.distributions import Bounded, Distribution, Normal, Pinned
-from ..methods.calibrated import CalibratedPredictor, calibrated
+from ..methods.calibrated import CalibratedField, CalibratedPredictor
+from ..methods.calibrating import calibrate, with_hidden_field
 from ..methods.indicator import with_thresholds
+from ..methods.linear import LinearPredictor
+from ..methods.outliers import outliers_of
 from ..methods.parameters import Parameters, Predictor
 from ..methods.table import METHODS, Method
 from ..options.model import FitOptions
+from ..space.arrays import Flags
 from ..space.holdout import HoldOut
 from ..space.samples import Sites
 from ..threads import one_blas_thread
 
-_DERIVED = ("predictor", "calibration")
+_DERIVED = ("predictor", "calibrated")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,11 +43,24 @@ class FittedModel:
 
     @classmethod
     def fit(cls, survey: Survey, options: FitOptions) -> FittedModel:
-        method = METHODS[str(options.method)].module_for(survey)
-        model = cls(survey, method.fit(survey, options))
+        method = METHODS[str(options.method)]
+        outliers = outliers_of(survey, options, gaussian=method.gaussian, by_class=not method.updates)
+        survey = replace(survey, outliers=outliers)
+        module = method.module_for(survey)
+        parameters = module.fit(survey, options)
         # Built here, where its notices are heard.
-        vars(model)["predictor"] = method.build(survey, model.parameters)
+        predictor = module.build(survey, parameters)
+        parameters = with_hidden_field(survey, options, parameters, predictor)
+        model = cls(survey, calibrate(survey, parameters, predictor))
+        vars(model)["predictor"] = predictor
         return model
+
+    def without(self, held_out: Flags) -> FittedModel:
+        """Return the model of the other samples. It keeps the variogram, but their own errors calibrate it."""
+        model = replace(self, survey=self.survey.without(held_out))
+        if self.parameters.uncertainty is None:
+            return model
+        return model.described(parameters=calibrate(model.survey, self.parameters, model.predictor))
 
     @property
     def method(self) -> Method:
@@ -62,10 +79,19 @@ class FittedModel:
             return self.method.module_for(self.survey).build(self.survey, self.parameters)
 
     @cached_property
-    def calibration(self) -> CalibratedPredictor | None:
-        """Linear means over areas, weights and simulation use the plain predictor."""
+    def calibrated(self) -> CalibratedField | None:
+        """What gives the distribution, unless that is the predictor's own."""
+        if self.parameters.uncertainty is None:
+            return None
         with recording(forward=False), one_blas_thread():
-            return calibrated(self.survey, self.parameters, self.predictor)
+            return CalibratedPredictor(self.survey, self.parameters, cast(LinearPredictor, self.predictor))
+
+    @property
+    def effective_size(self) -> float:
+        """The number of independent errors that the distribution was fitted to. The textbook's is taken as known."""
+        if self.calibrated:
+            return self.calibrated.effective_size
+        return len(self.survey.samples) if self.parameters.thresholds and self.parameters.calibrated else np.inf
 
     def __getstate__(self) -> dict[str, Any]:
         # Factors are quicker to make again than to send.
@@ -78,7 +104,7 @@ class FittedModel:
         return model
 
     def predict(self, targets: Sites) -> Distribution:
-        found, samples = (self.calibration or self.predictor).predict(targets), self.survey.samples
+        found, samples = (self.calibrated or self.predictor).predict(targets), self.survey.samples
         if self.survey.categories or (isinstance(found, Normal) and not self.parameters.readings):
             return self.bounded(found)
         target, sample = self.predictor.kriging.coincidences.find(targets.coordinates)
@@ -96,10 +122,11 @@ class FittedModel:
         return self.bounded(found)
 
     def hold_out(self, held: HoldOut) -> Distribution:
-        return self.bounded((self.calibration or self.predictor).hold_out(held))
+        return self.bounded((self.calibrated or self.predictor).hold_out(held))
 
     def bounded(self, distribution: Distribution) -> Distribution:
         if self.parameters.minimum is None and self.parameters.maximum is None:
             return distribution
         low, high = self.parameters.range
-        return Bounded(distribution, low, high).marked(clipped=(distribution.mean < low) | (distribution.mean > high))
+        clipped = (distribution.mean < low) | (distribution.mean > high) | distribution.marks.get("clipped", False)
+        return Bounded(distribution, low, high).marked(clipped=clipped)

@@ -16,16 +16,17 @@ from ..kriging.multipliers import multipliers
 from ..methods.linear import LinearPredictor
 from ..space.arrays import Array, Floats
 from ..space.protocols import Layer
+from ..space.samples import Sites
 from ..threads import one_blas_thread
 from .areas import LEAST_COVER, target_shapes
-from .means import has_linear_means, require_plane
+from .means import has_linear_estimate, require_plane
 from .model import FittedModel
 from .targets import sites_at
 
 _MOST_WEIGHTS = 50_000_000
 _POINTS = 4096, 100_000
-# The rows of the targets, their weights, and their Lagrange multipliers by name.
-_Weights = tuple[Array, Floats, dict[str, Floats]]
+# The rows of the targets, their weights, their Lagrange multipliers by name, and whether the map departs from their sum.
+_Weights = tuple[Array, Floats, dict[str, Floats], bool]
 
 
 def weights_at(model: FittedModel, targets: Places | Layer) -> tuple[dict[str, Array], Floats]:
@@ -45,7 +46,7 @@ def weights_at(model: FittedModel, targets: Places | Layer) -> tuple[dict[str, A
     if layer.size * sum(map(len, variables.values())) > _MOST_WEIGHTS:
         raise OptionError(f"{layer.size:,} targets would make over {_MOST_WEIGHTS:,} weights. Ask for fewer at a time.")
     with one_blas_thread():
-        rows, weights, lagrange = (
+        rows, weights, lagrange, departs = (
             _of_polygons(model, targets) if isinstance(targets, Layer) else _of_points(model, predictor, targets)
         )
     message = "Found no weights for <count>, without a position, auxiliary data or neighbours."
@@ -61,7 +62,7 @@ def weights_at(model: FittedModel, targets: Places | Layer) -> tuple[dict[str, A
     columns["value"] = values[sample]
     if predictor.transformation:
         columns["transformed"] = predictor.transformation.forward(values)[sample]
-    _note_indirect(model)
+    _note_indirect(model, departs)
     columns |= {"weight": weights[target, sample], **{name: values[target] for name, values in lagrange.items()}}
     return columns, positions[sample]
 
@@ -70,33 +71,53 @@ def _of_points(model: FittedModel, predictor: LinearPredictor, places: Places) -
     sites, known = sites_at(model.survey, places)
     count = int(known.sum())
     if not count:
-        return places.rows[known], np.empty((0, 0)), {}
+        return places.rows[known], np.empty((0, 0)), {}, False
     areas = Areas.of(sites.take(known), np.ones(count), np.arange(count), count)
     weights = predictor.weights(areas, at_points=True)
-    return places.rows[known], weights, multipliers(predictor.kriging, areas, weights)
+    return places.rows[known], weights, multipliers(predictor.kriging, areas, weights), _departs(model, areas.sites)
 
 
 def _of_polygons(model: FittedModel, layer: Layer) -> _Weights:
     require_plane(model)
-    if not has_linear_means(model):
+    if not has_linear_estimate(model):
         raise OptionError(
             "Under a `transformation` a polygon's mean is no weighted sum. Fit without one, or use `predict`."
         )
     predictor, found = cast(LinearPredictor, model.predictor), {}
     lagrange = []
+    departs = False
     for shape in target_shapes(model.survey, layer):
         count = float(np.clip(shape.plane_area / finest_cell(model.survey), *_POINTS))
         areas, _, covered = areas_of(model.survey, layer, [shape], [count])
         if covered[0] >= LEAST_COVER:
             found[shape.row] = predictor.weights(areas)[0]
             lagrange.append(multipliers(predictor.kriging, areas, found[shape.row][None]))
+            departs = departs or _departs(model, areas.sites)
     joined = {name: np.concatenate([one[name] for one in lagrange]) for name in (lagrange[0] if lagrange else ())}
-    return np.array(list(found), np.int64), np.array(list(found.values())) if found else np.empty((0, 0)), joined
+    return (
+        np.array(list(found), np.int64),
+        np.array(list(found.values())) if found else np.empty((0, 0)),
+        joined,
+        departs,
+    )
 
 
-def _note_indirect(model: FittedModel) -> None:
+def _departs(model: FittedModel, sites: Sites) -> bool:
+    """Whether a calibrated prediction differs from the linear estimate at any of the sites."""
+    if model.calibrated is None or not has_linear_estimate(model):
+        return False
+    difference = model.calibrated.predict(sites).mean - model.predictor.predict(sites).mean
+    return bool((np.abs(difference) > 1e-3 * model.survey.samples.values.std()).any())
+
+
+def _note_indirect(model: FittedModel, departs: bool) -> None:
     told = model.parameters
+    is_mean = bool(model.calibrated and not model.calibrated.keeps_estimate)
     steps = {
+        "they give the linear estimate, and the map is the mean of its distribution, which validates better": departs
+        and is_mean,
+        "they give the linear estimate, which the map holds within the range of its distribution": departs
+        and not is_mean,
         f"they apply to the column transformed, whose sum is turned back from the {told.transformation} scale": told.transformation,
         "they apply to the departures from the known `mean`": model.survey.covariates.mean is not None,
         "the sum is clipped to `minimum` and `maximum`": (told.minimum, told.maximum) != (None, None),

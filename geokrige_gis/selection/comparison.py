@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import GeoKrigeError, OptionError
 from ..feedback import Notice, listener, notify, recording
 from ..inputs.survey import Survey
+from ..kriging.choosing import first_near_best
 from ..kriging.marginal import Marginal
 from ..methods.candidates import candidates_for, label_of
 from ..methods.choice import PARTICULAR
@@ -17,16 +18,11 @@ from ..methods.indicator import require_known
 from ..methods.preparation import prepare
 from ..options.model import CompareOptions, FitOptions, ValidationOptions
 from ..prediction.model import FittedModel
-from ..space.arrays import Floats
 from ..space.protocols import Gis
 from ..threads import one_blas_thread
 from .scores import quartiles
 from .validation import Validation, validate
 
-# A gain is clear if it is this share of the score and this many standard errors of the paired difference; or smaller, but surer.
-_CLEAR = (0.03, 1.0), (0.01, 2.0)
-# The share by which the other score may be worse at the same time.
-_TOLERATED = 0.01
 _MOST_VALIDATED = 3000
 
 
@@ -108,10 +104,7 @@ def compare(
     candidates.sort(
         key=lambda one: bool(options.drift or options.trend) and not (one.options.drift or one.options.trend)
     )
-    chosen = candidates[0]
-    for candidate in candidates[1:]:
-        if _clearly_better(candidate, chosen):
-            chosen = candidate
+    chosen = candidates[_first_near_best(candidates)]
     return Comparison(tuple(candidates), chosen, thresholds)
 
 
@@ -160,20 +153,13 @@ def _gain(candidate: Candidate, other: Candidate, score: str) -> float:
     return 1 - candidate.validation.scores[score] / baseline if baseline > 0 else 0.0
 
 
-def _clearly_better(candidate: Candidate, incumbent: Candidate) -> bool:
-    """By the RMSE or the CRPS, beyond chance, without being worse by the other."""
-    gains = {score: _gain(candidate, incumbent, score) for score in ("rmse", "crps")}
-    if min(gains.values()) < -_TOLERATED:
-        return False
-    mine, theirs = candidate.validation, incumbent.validation
-    # A candidate that cannot predict some samples is compared on the rest.
-    _, own, other = np.intersect1d(mine.rows, theirs.rows, return_indices=True)
-    savings: dict[str, Floats] = {
-        "rmse": theirs.table["residual"][other] ** 2 - mine.table["residual"][own] ** 2,
-        "crps": theirs.crps[other] - mine.crps[own],
-    }
-    return any(
-        gains[score] >= share and saved.mean() > errors * saved.std() / np.sqrt(mine.independent)
-        for score, saved in savings.items()
-        for share, errors in _CLEAR
-    )
+def _first_near_best(candidates: list[Candidate]) -> int:
+    """A candidate that cannot predict some samples is compared on the rest."""
+    count = 1 + max(int(candidate.validation.rows.max()) for candidate in candidates)
+    losses = np.full((len(candidates), count), np.nan)
+    groups = np.zeros(count, np.int64)
+    for row, candidate in zip(losses, candidates, strict=True):
+        validation = candidate.validation
+        row[validation.rows] = validation.crps
+        groups[validation.rows] = validation.columns["group"]
+    return first_near_best(list(losses), groups)

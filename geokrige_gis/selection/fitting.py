@@ -6,11 +6,10 @@ from typing import Any, cast
 
 import numpy as np
 
-from ..feedback import notify, recording
+from ..feedback import notify, notify_about, recording
 from ..inputs.plain import plain_options
 from ..inputs.sources import path_text
 from ..inputs.survey import Survey
-from ..kriging.taming import Taming
 from ..methods.choice import with_method
 from ..methods.diagnosis import diagnose_calibration
 from ..methods.outliers import kept_outliers, outliers_json
@@ -43,7 +42,7 @@ def fit(gis: Gis, points: Any, field: str, given: FitOptions, grid: GridOptions 
         _diagnose_uncertainty(model, given)
         outliers = (
             *outliers_json(dropped, True),
-            *outliers_json(kept_outliers(survey, model.predictor, given.outliers == "drop"), False),
+            *outliers_json(kept_outliers(model.survey, model.parameters, given.outliers == "drop"), False),
         )
     return model.described(
         points=path_text(points),
@@ -75,28 +74,26 @@ def _with_and_without_barriers(model: FittedModel, options: FitOptions) -> dict[
 
 
 def _diagnose_mean(model: FittedModel, observed: Floats, predicted: Floats) -> None:
-    """The mean of a logarithm's way back rests on its far tail, which no sample shows."""
-    if not model.parameters.box_cox:
+    """The textbook's mean on the way back from a logarithm rests on its far tail, which no sample shows."""
+    known = np.isfinite(predicted)
+    if model.calibrated or not model.parameters.box_cox or not observed[known].any():
         return
-    if model.calibration and model.calibration.taming:
-        message = "The textbook's mean on the way back from the transformation missed held-out samples, so it was fitted to them."
-        notify("mean-tamed", message + ' Realizations are not corrected; `transformation="normal-score"` suits those.')
-    elif (
-        Taming.of(observed, predicted, np.ones(len(observed)))
-        and not 0.75 < (ratio := np.nanmean(predicted) / observed.mean()) < 1.33
-    ):
+    ratio = predicted[known].sum() / observed[known].sum()
+    errors = (predicted - observed)[known]
+    if not 0.75 < ratio < 1.33 and abs(errors.mean()) > 2 * errors.std() / np.sqrt(len(errors)):
         message = f"In cross-validation the predictions are {ratio:.2g} times the samples on average."
-        notify("mean-off", message + ' Give `uncertainty="calibrated"`, or another `transformation`.', serious=True)
+        notify("mean-off", message + ' Give `uncertainty="calibrated"`.', serious=True)
 
 
 def _diagnose_uncertainty(model: FittedModel, given: FitOptions) -> None:
     survey = model.survey
-    if given.uncertainty == "calibrated" and not (model.calibration or survey.period):
+    if given.uncertainty == "calibrated" and not model.calibrated:
         message = "Only the linear methods are calibrated, and only on over 10 samples that vary, so `uncertainty` has no effect."
         notify("not-calibrated", message)
-    if model.calibration and model.calibration.stops_at_zero and model.parameters.minimum is None:
-        message = f"No sample of {survey.field} is below 0, so its quantiles stop there. If it can be, give a negative `minimum`."
-        notify("stops-at-zero", message)
+    if model.parameters.hidden:
+        zeros = np.count_nonzero(survey.samples.values == 0)
+        message = f"{survey.field} is 0 at <count>. The map takes those as dry areas, and is never below 0."
+        notify_about("zeros-as-bounds", zeros, "sample", message)
     # The variances of an indicator method do not come from a variogram.
     if not model.parameters.thresholds:
         held = survey.hold_out(_CHECKED)

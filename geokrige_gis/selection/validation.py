@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -160,12 +160,13 @@ def _fold_trials(model: FittedModel, fold: Ints) -> Iterator[Trial]:
     samples = model.survey.samples
     for number in range(fold.max() + 1):
         checkpoint()
-        survey, held_out = model.survey.without(fold == number), samples.take(fold == number)
+        survey = model.survey.without(fold == number)
+        held_out = samples.take(fold == number)
         training = survey.samples
         try:
             if training.bounded.all() or min(map(len, [training, *dict(survey.secondary).values()])) < 2:
                 raise InputError("Too few measured values are left.")
-            yield Trial(held_out, replace(model, survey=survey).predict(held_out), training)
+            yield Trial(held_out, model.without(fold == number).predict(held_out), training)
         except InputError as error:
             raise OptionError(
                 f"Without fold {number + 1} the model cannot be made. Use more `folds`. {error}"

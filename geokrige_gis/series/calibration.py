@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ..kriging.calibration import NODES, Calibrated
 from ..kriging.distributions import Distribution
+from ..kriging.tabulated import NODES
+from ..kriging.tabulated import Tabulated as Calibrated
 from ..space.arrays import Flags, Floats, Ints
 
 _FEWEST = 50

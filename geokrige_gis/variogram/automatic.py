@@ -19,7 +19,7 @@ from .terms import Exponential, Gaussian, Matern, Nugget, Spherical
 
 FEW = 10
 # Each family's handicap in log likelihood: a smooth model overshoots when it is wrong, so it must earn its place.
-_FAMILIES: dict[type[RangedTerm], float] = {Exponential: 0.0, Spherical: 0.5, Matern: 0.5, Gaussian: 2.0}
+_FAMILIES: dict[type[RangedTerm], float] = {Exponential: 0.0, Spherical: 0.5, Matern: 0.5, Gaussian: 8.0}
 # Gains in log likelihood that anisotropy and a second term must bring. Each adds two parameters.
 _ANISOTROPY_COST, _SECOND_TERM_COST = 2.0, 2.0
 _FEWEST_FOR_ANISOTROPY, _FEWEST_FOR_TWO_TERMS = 30, 60

@@ -15,7 +15,7 @@ FAR = 8.0
 
 
 def find_outliers(observations: Observations) -> Flags:
-    """At most one sample in fifty: with more, they are a part of the field."""
+    """Return the samples whose departures are `FAR` times all milder ones. Over a tenth are a part of the field."""
     count = len(observations)
     outliers = np.zeros(count, bool)
     if count < _FEWEST:
@@ -31,12 +31,14 @@ def find_outliers(observations: Observations) -> Flags:
     # A value that is known to be uncertain is no outlier for being off.
     excess = np.maximum(squared - FAR**2 * observations.error, 0)
     squared = np.maximum(excess, np.minimum(squared, np.median(observations.error)))
-    order, most = np.argsort(-excess, kind="stable"), max(1, count // 50)
+    order, most = np.argsort(-excess, kind="stable"), max(1, count // 10)
     # Dense samples that agree, as along a shore, are no measure for sparse ones: those count by the area they stand for.
     areas = np.minimum(reach, np.partition(reach, -_NEIGHBORS)[-_NEIGHBORS]) ** 2
+    # Samples that equal their neighbours, as in a dry area, are no measure either.
+    varying = (squared[order] > 0) + 1e-9
     # Each candidate is set against all milder departures, so that two outliers do not mask one another.
     milder = np.maximum(
-        *(_later(squared[order] * weights) / _later(weights) for weights in (np.ones(count), areas[order]))
+        *(_later(squared[order] * weights) / _later(weights) for weights in (varying, varying * areas[order]))
     )[:most]
     standing_out = np.flatnonzero((excess[order[:most]] > FAR**2 * milder) & (milder > 1e-12 * squared.max()))
     if len(standing_out):

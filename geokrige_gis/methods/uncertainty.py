@@ -1,0 +1,45 @@
+"""All that held-out samples decided about a model's distribution. It is saved with the model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..kriging.calibration import Calibration
+
+
+@dataclass(frozen=True, eq=False)
+class Uncertainty:
+    calibration: Calibration
+    # The power and the shift of the scale that the errors are taken on, if that is not the method's own.
+    box_cox: tuple[float, ...] = ()
+    # Between these scores the way back from the scale is its curve, and beyond them the tangent.
+    curved: tuple[float, float] = (-np.inf, np.inf)
+    stops_at_zero: bool = False
+    # Whether the prediction is the distribution's mean, and not the method's own estimate.
+    predicts_mean: bool = False
+
+    def to_json(self) -> dict[str, Any]:
+        return {**vars(self), "calibration": self.calibration.to_json(), "curved": ends_json(self.curved)}
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Uncertainty:
+        return cls(
+            Calibration.from_json(stored["calibration"]),
+            tuple(map(float, stored["box_cox"])),
+            stored_ends(stored["curved"]),
+            bool(stored["stops_at_zero"]),
+            bool(stored["predicts_mean"]),
+        )
+
+
+def ends_json(ends: tuple[float, float]) -> list[float | None]:
+    """JSON has no infinity, so an open end is null."""
+    return [float(end) if np.isfinite(end) else None for end in ends]
+
+
+def stored_ends(stored: list[float | None]) -> tuple[float, float]:
+    low, high = stored
+    return -np.inf if low is None else float(low), np.inf if high is None else float(high)
