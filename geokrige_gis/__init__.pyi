@@ -152,6 +152,7 @@ class Model:
         exceed: float | Numbers | None = None,
         quantiles: float | Numbers | None = None,
         standard_error: bool = False,
+        median: bool = False,
         components: bool = False,
         crs: CrsLike | None = None,
         layer: str | None = None,
@@ -167,6 +168,8 @@ class Model:
             exceed: Give the probability that the value is above this threshold.
             quantiles: Give the quantile at this level, such as 0.95.
             standard_error: Also give the standard error, the root of the variance, in the units of the values.
+            median: Also give the median: the typical value, where the prediction is the mean. A written map gets it
+                anyway where the two differ by multiples.
             components: With the method residual, also give the trend and the residual.
             crs: The CRS of the points, such as EPSG:4326. It overrides the file's.
             layer: The layer or sheet to read, in a file that has several.
@@ -264,6 +267,7 @@ class Model:
         exceed: float | Numbers | None = None,
         quantiles: float | Numbers | None = None,
         standard_error: bool = False,
+        median: bool = False,
         components: bool = False,
         like: Source | None = None,
         cell: float | None = None,
@@ -284,6 +288,8 @@ class Model:
             exceed: Give the probability that the value is above this threshold.
             quantiles: Give the quantile at this level, such as 0.95.
             standard_error: Also give the standard error, the root of the variance, in the units of the values.
+            median: Also give the median: the typical value, where the prediction is the mean. A written map gets it
+                anyway where the two differ by multiples.
             components: With the method residual, also give the trend and the residual.
             like: A raster whose CRS, cells and nodata area the maps take over.
             cell: The cell size, in the units of the output CRS.
@@ -315,6 +321,7 @@ class Model:
         exceed: float | Numbers | None = None,
         quantiles: float | Numbers | None = None,
         standard_error: bool = False,
+        median: bool = False,
         components: bool = False,
         like: Source | None = None,
         cell: float | None = None,
@@ -337,6 +344,8 @@ class Model:
             exceed: Give the probability that the value is above this threshold.
             quantiles: Give the quantile at this level, such as 0.95.
             standard_error: Also give the standard error, the root of the variance, in the units of the values.
+            median: Also give the median: the typical value, where the prediction is the mean. A written map gets it
+                anyway where the two differ by multiples.
             components: With the method residual, also give the trend and the residual.
             like: A raster whose CRS, cells and nodata area the maps take over.
             cell: The cell size, in the units of the output CRS.
@@ -433,6 +442,7 @@ class Model:
         scheduler: Any = None,
         exceed: float | Numbers | None = None,
         quantiles: float | Numbers | None = None,
+        median: bool = False,
         like: Source | None = None,
         cell: float | None = None,
         extent: Numbers | None = None,
@@ -470,6 +480,8 @@ class Model:
             scheduler: The address or client of a Dask cluster to compute on.
             exceed: Give the probability that the value is above this threshold.
             quantiles: Give the quantile at this level, such as 0.95.
+            median: Also give the median: the typical value, where the prediction is the mean. A written map gets it
+                anyway where the two differ by multiples.
             like: A raster whose CRS, cells and nodata area the maps take over.
             cell: The cell size, in the units of the output CRS.
             extent: The area to map, in the units of the output CRS.
@@ -540,6 +552,7 @@ class Models(Mapping[str, Model]):
         exceed: float | Numbers | None = None,
         quantiles: float | Numbers | None = None,
         standard_error: bool = False,
+        median: bool = False,
         components: bool = False,
         crs: CrsLike | None = None,
         layer: str | None = None,
@@ -555,6 +568,8 @@ class Models(Mapping[str, Model]):
             exceed: Give the probability that the value is above this threshold.
             quantiles: Give the quantile at this level, such as 0.95.
             standard_error: Also give the standard error, the root of the variance, in the units of the values.
+            median: Also give the median: the typical value, where the prediction is the mean. A written map gets it
+                anyway where the two differ by multiples.
             components: With the method residual, also give the trend and the residual.
             crs: The CRS of the points, such as EPSG:4326. It overrides the file's.
             layer: The layer or sheet to read, in a file that has several.
@@ -576,6 +591,7 @@ class Models(Mapping[str, Model]):
         exceed: float | Numbers | None = None,
         quantiles: float | Numbers | None = None,
         standard_error: bool = False,
+        median: bool = False,
         components: bool = False,
         like: Source | None = None,
         cell: float | None = None,
@@ -595,6 +611,8 @@ class Models(Mapping[str, Model]):
             exceed: Give the probability that the value is above this threshold.
             quantiles: Give the quantile at this level, such as 0.95.
             standard_error: Also give the standard error, the root of the variance, in the units of the values.
+            median: Also give the median: the typical value, where the prediction is the mean. A written map gets it
+                anyway where the two differ by multiples.
             components: With the method residual, also give the trend and the residual.
             like: A raster whose CRS, cells and nodata area the maps take over.
             cell: The cell size, in the units of the output CRS.
@@ -626,6 +644,7 @@ class Models(Mapping[str, Model]):
         exceed: float | Numbers | None = None,
         quantiles: float | Numbers | None = None,
         standard_error: bool = False,
+        median: bool = False,
         components: bool = False,
         like: Source | None = None,
         cell: float | None = None,
@@ -648,6 +667,8 @@ class Models(Mapping[str, Model]):
             exceed: Give the probability that the value is above this threshold.
             quantiles: Give the quantile at this level, such as 0.95.
             standard_error: Also give the standard error, the root of the variance, in the units of the values.
+            median: Also give the median: the typical value, where the prediction is the mean. A written map gets it
+                anyway where the two differ by multiples.
             components: With the method residual, also give the trend and the residual.
             like: A raster whose CRS, cells and nodata area the maps take over.
             cell: The cell size, in the units of the output CRS.
@@ -720,6 +741,7 @@ class SeriesModel:
         exceed: float | Numbers | None = None,
         quantiles: float | Numbers | None = None,
         standard_error: bool = False,
+        median: bool = False,
         crs: CrsLike | None = None,
         layer: str | None = None,
         x: str | None = None,
@@ -736,6 +758,8 @@ class SeriesModel:
             exceed: Give the probability that the value is above this threshold.
             quantiles: Give the quantile at this level, such as 0.95.
             standard_error: Also give the standard error, the root of the variance, in the units of the values.
+            median: Also give the median: the typical value, where the prediction is the mean. A written map gets it
+                anyway where the two differ by multiples.
             crs: The CRS of the points, such as EPSG:4326. It overrides the file's.
             layer: The layer or sheet to read, in a file that has several.
             x: The column with the easting or longitude, in a table.
@@ -756,6 +780,7 @@ class SeriesModel:
         exceed: float | Numbers | None = None,
         quantiles: float | Numbers | None = None,
         standard_error: bool = False,
+        median: bool = False,
         start: Date | None = None,
         end: Date | None = None,
         dates: Date | Iterable[Date] | None = None,
@@ -776,6 +801,8 @@ class SeriesModel:
             exceed: Give the probability that the value is above this threshold.
             quantiles: Give the quantile at this level, such as 0.95.
             standard_error: Also give the standard error, the root of the variance, in the units of the values.
+            median: Also give the median: the typical value, where the prediction is the mean. A written map gets it
+                anyway where the two differ by multiples.
             start: The first timestamp to give, such as 2020-01-01.
             end: The last timestamp to give; a day, month or year includes all of itself.
             dates: Give only this timestamp. In space-time kriging it may be any date.
@@ -807,6 +834,7 @@ class SeriesModel:
         exceed: float | Numbers | None = None,
         quantiles: float | Numbers | None = None,
         standard_error: bool = False,
+        median: bool = False,
         start: Date | None = None,
         end: Date | None = None,
         dates: Date | Iterable[Date] | None = None,
@@ -837,6 +865,8 @@ class SeriesModel:
             exceed: Give the probability that the value is above this threshold.
             quantiles: Give the quantile at this level, such as 0.95.
             standard_error: Also give the standard error, the root of the variance, in the units of the values.
+            median: Also give the median: the typical value, where the prediction is the mean. A written map gets it
+                anyway where the two differ by multiples.
             start: The first timestamp to give, such as 2020-01-01.
             end: The last timestamp to give; a day, month or year includes all of itself.
             dates: Give only this timestamp. In space-time kriging it may be any date.
@@ -1775,7 +1805,11 @@ def simulate(
     """
 
 def summarize(
-    ensemble: xr.DataArray, *, exceed: float | Numbers | None = None, quantiles: float | Numbers | None = None
+    ensemble: xr.DataArray,
+    *,
+    exceed: float | Numbers | None = None,
+    quantiles: float | Numbers | None = None,
+    median: bool = False,
 ) -> xr.Dataset:
     """Summarize each cell over the realizations.
 
@@ -1783,6 +1817,8 @@ def summarize(
         ensemble: Realizations, as `simulate` gives them.
         exceed: Give the probability that the value is above this threshold.
         quantiles: Give the quantile at this level, such as 0.95.
+        median: Also give the median: the typical value, where the prediction is the mean. A written map gets it
+            anyway where the two differ by multiples.
 
     Returns:
         `mean`, `variance`, `exceedance` and `quantiles`; for categories, `category` and `probability`.
@@ -1797,13 +1833,17 @@ def summarize(
     (2, 20, 40)
     """
 
-def summarize_polygons(ensemble: xr.DataArray, polygons: Any, *, exceed: float | Numbers | None = None) -> pd.DataFrame:
+def summarize_polygons(
+    ensemble: xr.DataArray, polygons: Any, *, exceed: float | Numbers | None = None, median: bool = False
+) -> pd.DataFrame:
     """Summarize each realization over polygons. A cell counts if its centre lies in the polygon.
 
     Parameters:
         ensemble: Realizations, as `simulate` gives them.
         polygons: A path or a GeoDataFrame.
         exceed: Give the probability that the value is above this threshold.
+        median: Also give the median: the typical value, where the prediction is the mean. A written map gets it
+            anyway where the two differ by multiples.
 
     Returns:
         A row for each polygon and realization: the `mean`, the `maximum`, and the area above each threshold or of
@@ -1822,6 +1862,7 @@ def write_ensemble(
     scheduler: Any = None,
     exceed: float | Numbers | None = None,
     quantiles: float | Numbers | None = None,
+    median: bool = False,
     like: Source | None = None,
     cell: float | None = None,
     extent: Numbers | None = None,
@@ -1861,6 +1902,8 @@ def write_ensemble(
         scheduler: The address or client of a Dask cluster to compute on.
         exceed: Give the probability that the value is above this threshold.
         quantiles: Give the quantile at this level, such as 0.95.
+        median: Also give the median: the typical value, where the prediction is the mean. A written map gets it
+            anyway where the two differ by multiples.
         like: A raster whose CRS, cells and nodata area the maps take over.
         cell: The cell size, in the units of the output CRS.
         extent: The area to map, in the units of the output CRS.

@@ -43,7 +43,7 @@ from .outputs.staging import Staging
 from .outputs.tables import inert, short_names
 from .prediction.areas import predict_polygons
 from .prediction.model import FittedModel
-from .prediction.products import Products, named, palette
+from .prediction.products import Products, mean_misleads, named, palette
 from .prediction.targets import predict_places, read_targets, targets_of
 from .prediction.weights import weights_at
 from .report.brief_reports import (

@@ -146,7 +146,7 @@ class SeriesModel:
         Raises:
             OptionError: The table has no such step.
         """
-        return self._fitted.predictor.variogram_at(self._fitted.period(PeriodOptions(dates=(date,))).timestamps[0])
+        return self._fitted.variogram_at(self._fitted.period(PeriodOptions(dates=(date,))).timestamps[0])
 
     @public()
     def lags(self) -> pd.DataFrame:
@@ -221,7 +221,7 @@ class SeriesModel:
         sides = None if chunks is None else (given.get("time", "auto"), given.get("y", -1), given.get("x", -1))
         variables = {name: (("time",), cells) for name, cells in layers_of(job, sides).items()}
         dataset = dataset_of(job.layout.grid, variables, {"time": job.timeline.timestamps.astype(np.dtype("M8[ns]"))})
-        bands = value_bands("prediction", job.asked.thresholds, job.asked.levels)
+        bands = value_bands("prediction", job.asked.thresholds, job.asked.levels, job.asked.median)
         for name, (axis, values) in band_axes(job.asked.thresholds, job.asked.levels, ()).items():
             joined = xr.concat([dataset[one] for one in bands[name]], pd.Index(values, name=axis))
             dataset = dataset.drop_vars(bands[name]).assign({name: joined.transpose("time", ...)})

@@ -129,13 +129,15 @@ def map_command(output: str, scheduler: str | None, **keywords: Any) -> None:
         raise SystemExit(2 * bool(summary["failures"]))
     lines = _described(summary)
     scores, verdict = summary["validation"] or {}, summary["verdict"]
-    for name, own in (("", scores), (", at the map's distances", summary["spatial_validation"])):
-        if own and "accuracy" in own:
-            lines.append(f"Validation: {own['accuracy']:.0%} of the categories are right{name}")
-        elif own:
-            lines.append(
-                f"Validation: RMSE {own['rmse']:.4g}; the 90% intervals hold {own['coverage90']:.0%} of the samples{name}"
-            )
+    # The verdict's validation is the one to quote.
+    quoted = summary["spatial_validation"] or scores
+    where = ", at the map's distances" if summary["spatial_validation"] else ""
+    if "accuracy" in quoted:
+        lines.append(f"Validation: {quoted['accuracy']:.0%} of the categories are right{where}")
+    elif quoted:
+        lines.append(
+            f"Validation: RMSE {quoted['rmse']:.4g}; the 90% intervals hold {quoted['coverage90']:.0%} of the samples{where}"
+        )
     if scores.get("suspects"):
         lines.append(f"Check:      {counted(scores['suspects'], 'sample')} far from the neighbours; see the report")
     lines.append(f"Wrote {', '.join(summary['files'])} to {output}")

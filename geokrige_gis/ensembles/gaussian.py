@@ -8,9 +8,7 @@ from functools import partial
 from typing import Any, cast
 
 import numpy as np
-from scipy import special
 
-from ..kriging.calibration import redrawn
 from ..kriging.distributions import Distribution, Normal
 from ..kriging.kriging import Kriging
 from ..kriging.transformations import Transformation
@@ -20,6 +18,7 @@ from ..methods.parameters import Predictor
 from ..prediction.model import FittedModel
 from ..simulation.algorithms import choose_algorithm
 from ..simulation.domain import Field
+from ..simulation.marginals import on_marginals
 from ..simulation.randomness import generator, noise_at, place_keys
 from ..simulation.turning_bands import TurningBands
 from ..space.arrays import Floats, has_detours
@@ -30,7 +29,6 @@ from .simulator import Drawn, Shared, batch_size
 from .targets import SimulationTargets
 
 _TILED_BATCH = 16
-_RAREST = 1e-9
 # Beyond this, the nodes are not counted: no algorithm for few would serve.
 _COUNTED = 16_000_000
 
@@ -169,23 +167,6 @@ class GaussianSimulator:
             row -= generator(self._seed, number, "errors").normal(0, np.sqrt(samples.error))
         return self._kriging.with_values(values)
 
-    def _on_marginals(self, numbers: range, values: Floats, sites: Sites) -> Floats:
-        """Turn each realisation's error, in standard deviations, into that quantile of the place's own distribution."""
-        model = self._model
-        assert self._kriging is not None and model.marginals is not None
-        kriged = self._kriging.predict(model.sites(sites))
-        marginals = model.marginals(sites)
-        spread = np.sqrt(np.where(kriged.variance == 0, np.inf, kriged.variance * self._scale))
-        for row, number in zip(values, numbers, strict=True):
-            probabilities = special.ndtr((row - kriged.mean[0]) / spread)
-            if np.isfinite(model.effective_size):
-                probabilities = redrawn(
-                    probabilities, model.effective_size, generator(self._seed, number, "calibration")
-                )
-            known = np.clip(np.nan_to_num(probabilities, nan=0.5), _RAREST, 1 - _RAREST)
-            row[:] = np.where(np.isnan(probabilities), np.nan, marginals.quantile(known))
-        return values
-
     def _finished(self, numbers: range, field: Floats, sites: Sites, kriging: Kriging | None) -> Floats:
         model, nugget = self._model, self._variogram.nugget
         target, sample = kriging.coincidences.find(sites.coordinates) if kriging else np.empty((2, 0), np.int64)
@@ -195,7 +176,11 @@ class GaussianSimulator:
             keys[target] = self._keys[sample]
             values += np.float32(np.sqrt(nugget)) * noise_at(keys, self._seed, numbers)
         if self._kriging and model.marginals:
-            values = self._on_marginals(numbers, values, sites)
+            kriged = self._kriging.predict(model.sites(sites))
+            variance = kriged.variance * self._scale
+            values = on_marginals(
+                values, kriged.mean[0], variance, model.marginals(sites), model.effective_size, self._seed, numbers
+            )
         elif model.transformation:
             values = model.transformation.inverse(values)
         if kriging and model.data is None:

@@ -31,16 +31,17 @@ class Summaries:
     thresholds: tuple[float, ...]
     levels: tuple[float, ...]
     categories: tuple[str, ...]
+    median: bool = False
 
     @classmethod
     def of(cls, options: ProductOptions, categories: tuple[str, ...]) -> Summaries:
-        return cls(*thresholds_and_levels(options, categories), categories)
+        return cls(*thresholds_and_levels(options, categories), categories, options.median)
 
     @property
     def layouts(self) -> dict[str, RasterLayout]:
         if self.categories:
             return category_layouts(self.categories)
-        bands = value_bands("mean", self.thresholds, self.levels)
+        bands = value_bands("mean", self.thresholds, self.levels, self.median)
         return {name: RasterLayout(names) for name, names in bands.items() if names}
 
     def of_cells(self, values: Floats) -> Layers:
@@ -53,6 +54,8 @@ class Summaries:
         squares = sum((np.square(one - mean) for one in values), gaps)
         # One realisation tells nothing of the variance, and 0 would claim certainty.
         layers = {"mean": mean[None], "variance": squares[None] / (len(values) - 1 or np.nan)}
+        if self.median:
+            layers["median"] = np.median(values, axis=0)[None]
         if self.thresholds:
             layers["exceedance"] = np.array([(values > one).mean(axis=0) for one in self.thresholds]) + gaps
         if self.levels:

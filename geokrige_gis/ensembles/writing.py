@@ -39,7 +39,7 @@ from .summaries import PolygonSummary, Summaries, strips
 FILE_NAMES = {
     **{
         name: f"{name}.tif"
-        for name in ("realizations", "mean", "variance", "exceedance", "quantiles", "category", "probability")
+        for name in ("realizations", "mean", "median", "variance", "exceedance", "quantiles", "category", "probability")
     },
     "netcdf": "realizations.nc",
     "points": "realizations.csv",

@@ -61,21 +61,16 @@ class BackTransform:
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(on_curve == score, score, on_curve + (threshold - value) * self.transformation.slope(value))
 
-    def keeping_total(self, observed: Floats, means: Callable[[BackTransform], Floats], size: int) -> BackTransform:
-        """Return the way back that curves as far up as held-out samples allow.
+    def keeping_total(self, observed: Floats, means: Callable[[BackTransform], Floats]) -> BackTransform:
+        """Return the way back that curves as far up as it can, while the `means` of held-out samples keep their total.
 
-        Their `means` may exceed the `observed` values by one standard error, which rests on `size` independent ones.
         Logarithms with two peaks or a short upper tail need the tangent sooner than at the largest sample.
         """
 
         def up_to(score: float) -> BackTransform:
             return replace(self, curved=(self.curved[0], score))
 
-        def is_too_high(back: BackTransform) -> bool:
-            excess = means(back) - observed
-            return bool(excess.mean() > excess.std() / np.sqrt(size))
-
-        if not is_too_high(self):
+        if means(self).sum() <= observed.sum():
             return self
         low, high = float(self.forward(observed).min()), self.curved[1]
         for _ in range(_BISECTIONS):

@@ -24,7 +24,7 @@ from .tabulated import NODES, WEIGHTS
 
 # A local variance reaches as far as this many groups of errors, and leans on the overall one as if that were this many.
 _NEIGHBORS = 8
-_OVERALL_WEIGHT = 4
+_OVERALL_WEIGHT = 3
 # The quantiles lean on the normal ones as if those were this many errors.
 _NORMAL_WEIGHT = 50
 # The variogram takes about this many degrees of freedom from the errors.

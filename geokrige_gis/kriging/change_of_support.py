@@ -9,6 +9,7 @@ from __future__ import annotations
 from functools import cache
 
 import numpy as np
+from scipy import sparse
 
 from ..space.arrays import Floats
 from .tabulated import NODES, WEIGHTS, located
@@ -31,8 +32,23 @@ def error_correlation(variance: Floats, mean_spread: Floats, effective_size: flo
     return correlation + (1 - correlation) / (effective_size + 1)
 
 
-def narrowed(table: Floats, correlation: Floats) -> Floats:
-    """Return the areas' quantiles, from the means of their points' quantiles and the `error_correlation`."""
+def mean_quantiles(table: Floats, shares: sparse.csr_matrix, correlation: Floats) -> Floats:
+    """Return the table of the areas' means, from that of their points and the `error_correlation`.
+
+    The model takes an area for countless parts, so that some part is always wet. It really has about 1 / correlation
+    independent ones, and with the chance that those are all dry, its mean is exactly 0.
+    """
+    quantiles = _narrowed(table @ shares.T, correlation)
+    if not (table == 0).any():
+        return quantiles
+    wet_share = _narrowed((table != 0) @ shares.T, correlation)
+    parts = 1 / np.maximum(correlation, 1e-9)
+    chance_dry = WEIGHTS @ (1 - wet_share) ** parts
+    is_dry = np.cumsum(WEIGHTS)[:, None] - WEIGHTS[:, None] / 2 < chance_dry
+    return np.where(is_dry & (quantiles[0] >= 0), 0.0, quantiles)
+
+
+def _narrowed(table: Floats, correlation: Floats) -> Floats:
     place = np.arccos(np.sqrt(np.nan_to_num(correlation))) / (np.pi / 2) * (_ANGLES - 1)
     angles = np.minimum(place.astype(np.int64), _ANGLES - 2)
     # Taking out the median keeps a constant exactly constant.

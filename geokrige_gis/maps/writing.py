@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..feedback import recording
+from ..feedback import notify, recording
 from ..inputs.plain import plain_options
 from ..options.maps import MapOptions
 from ..outputs.description import Finished, paths_in
@@ -20,11 +20,13 @@ from ..outputs.staging import Staging
 from ..outputs.summary import grid_json, model_summary, raster_tags
 from ..prediction.layout import spread_over
 from ..prediction.model import FittedModel
+from ..prediction.products import mean_misleads
 from ..selection.verdict import Assessment
 from .tiles import MapJob
 
 _RASTERS = (
     "prediction",
+    "median",
     "variance",
     "standard_error",
     "exceedance",
@@ -33,6 +35,9 @@ _RASTERS = (
     "residual",
     "category",
     "probability",
+)
+WHICH_FOR_WHAT = (
+    "Use the median for the typical value at a place, and the prediction, a mean, for totals and averages over areas."
 )
 FILE_NAMES = {**{name: f"{name}.tif" for name in _RASTERS}, "report": "report.html", "summary": "summary.json"}
 
@@ -43,6 +48,8 @@ class MapRun(Finished):
     overview: Overview
     assessment: Assessment
     options: dict[str, Any]
+    # Whether the median comes first, since the mean is a multiple of it.
+    mean_misleads: bool
 
 
 def folder_paths(folder: Path) -> dict[str, Path]:
@@ -60,7 +67,14 @@ def write_map(
 ) -> MapRun:
     """Write those of `FILE_NAMES` that have a path. A raster that this run does not make is removed with the old ones."""
     with recording() as notices:
-        job = MapJob.of(model, options)
+        misleads = mean_misleads(model)
+        adds_median = misleads and "median" in paths and not options.median
+        if adds_median:
+            notify(
+                "median-added",
+                f"On much of the map the mean is a multiple of the median, so that is written too. {WHICH_FOR_WHAT}",
+            )
+        job = MapJob.of(model, replace(options, median=True) if adds_median else options)
         products, grid, model = job.products, job.layout.grid, job.products.model
         overview, files = (
             Overview(grid, products.layouts, model.survey.period),
@@ -72,7 +86,7 @@ def write_map(
                 run(job, [overview.add, sink], runner)
             mapped = spread_over(overview.grid, np.isfinite(next(iter(overview.preview.values()))[0]))
             found = Assessment.of(model, products.thresholds, mapped)
-            finished = MapRun(job, overview, found, plain_options(options))
+            finished = MapRun(job, overview, found, plain_options(options), misleads)
             summary = {
                 **model_summary(model),
                 "validation": found.plain and found.plain.to_json(),
@@ -82,6 +96,7 @@ def write_map(
                 "exceed": list(products.thresholds),
                 "quantiles": list(products.levels),
                 "levels": list(products.heights),
+                "median": products.median,
                 "block": job.block,
                 "statistics": overview.statistics(),
             }

@@ -65,7 +65,11 @@ class CalibratedPredictor:
             return self._distribution(uncalibrated, np.exp(self._log_variances.mean()))
         log_variance = uncalibrated.estimate.mean[-1] - self.field.design.sites(targets).mean
         log_variance = np.clip(log_variance, self._log_variances.min(), self._log_variances.max())
-        return self._distribution(uncalibrated, np.exp(log_variance))
+        # The calibration is of the update's variance. Where no class updates it, kriging's stands.
+        not_updated = self.field.updates & uncalibrated.marks.get("unsampled-class", False)
+        return self._distribution(
+            uncalibrated, np.where(not_updated, 1 / self._calibration.error_variance, np.exp(log_variance))
+        )
 
     def hold_out(self, held: HoldOut) -> Distribution:
         uncalibrated = self._predictor.hold_out_as_inliers(held)

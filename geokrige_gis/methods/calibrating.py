@@ -92,7 +92,7 @@ def _candidates(survey: Survey, parameters: Parameters, plain: LinearPredictor) 
     values = survey.samples.values
     scales = [ROOT, BoxCox(0.0, log_shift(values))] if _can_rescale(survey, parameters, plain) else []
     held = HeldOut.of(survey, plain.with_columns([scale.forward(values) for scale in scales]))
-    calibration = held and held.calibration(held.z)
+    calibration = held.calibration(held.z) if held else None
     if held is None or calibration is None:
         return
     own = _Candidate(Uncertainty(calibration), held)
@@ -135,7 +135,7 @@ def _with_zeros_as_bounds(survey: Survey, hidden: Parameters | None, others: Hel
         return
     roots = hidden_survey(survey)
     held = HeldOut.of(roots, LinearPredictor(roots, hidden))
-    calibration = held and held.calibration(held.z)
+    calibration = held.calibration(held.z) if held else None
     # The candidates are compared sample by sample.
     if held is None or calibration is None or not np.array_equal(held.groups, others.groups):
         return
@@ -145,12 +145,12 @@ def _with_zeros_as_bounds(survey: Survey, hidden: Parameters | None, others: Hel
 
 def _keeping_total(candidate: _Candidate, plain: LinearPredictor, held: HeldOut) -> _Candidate:
     back = back_transform(candidate.uncertainty, plain)
-    if np.isinf(back.curved[1]):
+    # A square's tail is too light to carry the mean, and is left whole.
+    if np.isinf(back.curved[1]) or candidate.uncertainty.box_cox == (ROOT.power, ROOT.shift):
         return candidate
     back = back.keeping_total(
         held.samples.values[held.inliers],
         lambda tried: candidate.distribution(tried).mean[held.inliers],
-        len(held.places),
     )
     return replace(candidate, uncertainty=replace(candidate.uncertainty, curved=back.curved))
 

@@ -102,14 +102,15 @@ def diagnose_shape(survey: Survey, observations: Observations, options: FitOptio
             f"A regional trend shows: a plane explains {share:.0%} of the variation in {field}. The map follows it "
             "between the samples; `trend=1` would carry it on beyond them.",
         )
-    # A few spikes are no reason for another scale, and a calibration chooses its own.
+    # A few spikes are no reason for another scale.
     skew = _skewness(standard.values[survey.inliers])
-    if skew > _SKEW and options.transformation is None and not calibrated:
-        notify(
-            "skew",
-            f"{field} is strongly skewed (skewness {skew:.1f}), but the model's errors follow a bell curve. "
-            f"Leave `uncertainty` out, or give {transformation_advice(survey.samples.values)}.",
+    if skew > _SKEW and options.transformation is None:
+        advice = (
+            "The map is of its mean, which is above its typical value; `median` gives that."
+            if calibrated
+            else f"The model's errors follow a bell curve all the same. Give {transformation_advice(survey.samples.values)}."
         )
+        notify("skew", f"{field} is strongly skewed (skewness {skew:.1f}). {advice}")
 
 
 def _skewness(values: Floats) -> float:

@@ -45,6 +45,8 @@ class LinearPredictor:
     rigid = False
     # Whether further columns of values can be kriged with the same weights.
     takes_columns = True
+    # Whether it steps from the kriged value toward what the classes say.
+    updates = False
 
     def __init__(self, survey: Survey, parameters: Parameters) -> None:
         self._measured = survey.samples.values

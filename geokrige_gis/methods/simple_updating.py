@@ -64,6 +64,8 @@ def build(survey: Survey, parameters: Parameters) -> Predictor:
 
 
 class UpdatingPredictor(linear.LinearPredictor):
+    updates = True
+
     def __init__(self, survey: Survey, parameters: Parameters) -> None:
         super().__init__(survey, parameters)
         self.has_areal_form = self.is_weighted_sum = False

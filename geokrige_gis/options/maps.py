@@ -22,6 +22,12 @@ class ProductOptions(Options):
     standard_error: bool = option(
         "flag", "Standard error", "Also give the standard error, the root of the variance, in the units of the values."
     )
+    median: bool = option(
+        "flag",
+        "Median",
+        "Also give the median: the typical value, where the prediction is the mean. "
+        "A written map gets it anyway where the two differ by multiples.",
+    )
     components: bool = option(
         "flag", "Trend and residual", "With the method residual, also give the trend and the residual."
     )

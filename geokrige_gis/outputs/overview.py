@@ -35,7 +35,7 @@ class Overview:
             self.preview[name][:, top : top + some.shape[1], left : left + some.shape[2]] = some
             for band, cells in zip(self._bands[name], layer, strict=True):
                 values = cells[np.isfinite(cells)]
-                if self.period and name in ("prediction", "quantiles"):
+                if self.period and name in ("prediction", "median", "quantiles"):
                     self._resultants[band] = self._resultants.get(band, 0) + vectors(values, self.period).sum()
                 if len(values):
                     count, total, low, high = self._moments[band]

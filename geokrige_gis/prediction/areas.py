@@ -96,7 +96,9 @@ def krige_shapes(model: FittedModel, layer: Layer, shapes: Sequence[Shape]) -> t
     """Their points, the table of their means, and the rows of those that have not converged."""
     table = empty_table(model, len(shapes))
     points = PolygonPoints(model.survey, model.predictor.design, layer, shapes)
-    usable, pending, linear = points.usable, points.usable[:0], None
+    usable = points.usable
+    pending: Ints = usable[:0]
+    linear = None
     if predicts_linear_estimate(model):
         linear, pending = _linear_means(model, points)
     if has_linear_means(model) and linear is not None:
@@ -104,7 +106,9 @@ def krige_shapes(model: FittedModel, layer: Layer, shapes: Sequence[Shape]) -> t
     elif len(usable):
         # With fewer points than samples, the errors at the points would seem to go together more than they do.
         count = int(np.clip(2 * len(model.survey.samples), *_NONLINEAR_POINTS))
-        table[:, usable] = means_of_points(model, points.plain(usable, count), linear=linear and linear.mean[usable])
+        table[:, usable] = means_of_points(
+            model, points.plain(usable, count), linear=linear.mean[usable] if linear else None
+        )
     return points, table, points.rows[pending]
 
 

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from ..errors import OptionError
 from ..kriging.areal import Areas
-from ..kriging.change_of_support import error_correlation, narrowed, slopes
+from ..kriging.change_of_support import error_correlation, mean_quantiles, slopes
 from ..kriging.distributions import Categorical, Circular, Distribution, Normal
 from ..kriging.estimate import Estimate
 from ..kriging.kriging import Kriging
@@ -94,9 +94,12 @@ def means_of_points(
         # That of the values behind a middle indicator.
         correlation = np.sin(np.pi / 2 * correlation)
     mean = shares @ points.mean
-    if linear is not None:
-        mean = np.clip(linear + (mean - shares @ kriged.mean[0]), shares @ table[0], shares @ table[-1])
-    return np.vstack([mean, narrowed(table @ shares.T, correlation)])
+    quantiles = mean_quantiles(table, shares, correlation)
+    if linear is None:
+        return np.vstack([mean, quantiles])
+    # What the finer points add moves the whole distribution, but not past a floor at 0.
+    floor = np.where(quantiles[0] >= 0, 0.0, -np.inf)
+    return np.maximum(np.vstack([mean, quantiles]) + (linear - shares @ kriged.mean[0]), floor)
 
 
 def _by_sensitivity(shares: sparse.csr_matrix, sensitivity: Floats) -> sparse.csr_matrix:

@@ -11,7 +11,7 @@ from typing import Any, cast
 import numpy as np
 
 from ..errors import OptionError, listed
-from ..feedback import notify
+from ..feedback import notify, recording
 from ..kriging.distributions import Distribution
 from ..kriging.marginal import Marginal
 from ..methods.diagnosis import is_named_percentage
@@ -21,11 +21,15 @@ from ..options.maps import MapOptions, ProductOptions
 from ..space.arrays import Floats
 from ..space.protocols import RasterLayout
 from ..space.samples import Sites
+from ..threads import one_blas_thread
 from ..variogram.term import number_text
 from .checks import CheckedSites, tally_of, value_marks
+from .means import has_linear_means
 from .model import FittedModel
 
 MOST_BANDS = 200
+# The mean misleads if it is this many times the median, at this share of so many held-out samples.
+_MULTIPLE, _GOOD_PART, _CHECKED = 2, 0.2, 500
 
 Layers = dict[str, Floats]
 
@@ -39,6 +43,7 @@ class Products:
     # The z of each map, for a model in three dimensions.
     heights: tuple[float, ...] = ()
     standard_error: bool = False
+    median: bool = False
 
     @classmethod
     def of(cls, model: FittedModel, options: ProductOptions) -> Products:
@@ -59,9 +64,10 @@ class Products:
             raise OptionError(
                 f"`levels` make at most {5 * MOST_BANDS:,} bands, and none of categories. Predict at points."
             )
-        return cls(
-            model.with_thresholds(thresholds), thresholds, levels, options.components, heights, options.standard_error
-        )
+        if levels:
+            _note_floor(model)
+        model = model.with_thresholds(thresholds)
+        return cls(model, thresholds, levels, options.components, heights, options.standard_error, options.median)
 
     @property
     def layouts(self) -> dict[str, RasterLayout]:
@@ -69,7 +75,7 @@ class Products:
         if categories := self.model.survey.categories:
             return category_layouts(categories)
         bands = {
-            **value_bands("prediction", self.thresholds, self.levels),
+            **value_bands("prediction", self.thresholds, self.levels, self.median),
             "standard_error": ("standard_error",) * self.standard_error,
             **{name: (name,) * self.components for name in ("trend", "residual")},
         }
@@ -100,6 +106,7 @@ class Products:
         trends = [cast(ResidualPredictor, predictor).trend(one) for one in stack if self.components]
         bands = {
             "prediction": (one.mean for one in found),
+            "median": (one.quantile(0.5) for one in found),
             "variance": (one.variance for one in found),
             "standard_error": (np.sqrt(one.variance) for one in found),
             "exceedance": (one.exceedance(threshold) for threshold in self.thresholds for one in found),
@@ -138,6 +145,24 @@ class Products:
         )
 
 
+def _note_floor(model: FittedModel) -> None:
+    uncertainty = model.parameters.uncertainty
+    if uncertainty and uncertainty.stops_at_zero and model.parameters.minimum is None and not model.parameters.hidden:
+        message = f"The samples of {model.survey.field} crowd against 0, so its quantiles stop there."
+        notify("stops-at-zero", message + " If it can be negative, give a negative `minimum`.")
+
+
+def mean_misleads(model: FittedModel) -> bool:
+    """Whether the mean is a multiple of the median on a good part of the map, so that it shows no typical value."""
+    survey = model.survey
+    if survey.categories or survey.period or survey.samples.values.min() < 0 or has_linear_means(model):
+        return False
+    with recording(forward=False), one_blas_thread():
+        distribution = model.hold_out(survey.hold_out(_CHECKED))
+    median = distribution.quantile(0.5)
+    return bool(np.mean((distribution.mean > _MULTIPLE * median) & (median >= 0)) > _GOOD_PART)
+
+
 def thresholds_and_levels(
     options: ProductOptions, categories: Sequence[str]
 ) -> tuple[tuple[float, ...], tuple[float, ...]]:
@@ -147,9 +172,9 @@ def thresholds_and_levels(
             raise OptionError(f"`quantiles` are levels between 0 and 1, such as 0.95; not {level:g}.")
     if len(thresholds) + len(levels) > MOST_BANDS:
         raise OptionError(f"The limit is {MOST_BANDS} thresholds and quantiles in all. Ask for fewer.")
-    if categories and (thresholds or levels or options.standard_error):
+    if categories and (thresholds or levels or options.standard_error or options.median):
         raise OptionError(
-            "Categories have no order, so `exceed`, `quantiles` and `standard_error` would be ignored. Leave them out."
+            "Categories have no order, so `exceed`, `quantiles`, `median` and `standard_error` would be ignored. Leave them out."
         )
     return thresholds, levels
 
@@ -173,9 +198,12 @@ def check_thresholds(model: FittedModel, thresholds: tuple[float, ...]) -> None:
         )
 
 
-def value_bands(main: str, thresholds: tuple[float, ...], levels: tuple[float, ...]) -> dict[str, tuple[str, ...]]:
+def value_bands(
+    main: str, thresholds: tuple[float, ...], levels: tuple[float, ...], median: bool
+) -> dict[str, tuple[str, ...]]:
     return {
         main: (main,),
+        "median": ("median",) if median else (),
         "variance": ("variance",),
         "exceedance": tuple(f"exceed_{name_part(threshold)}" for threshold in thresholds),
         "quantiles": tuple(f"quantile_{name_part(level)}" for level in levels),

@@ -11,7 +11,7 @@ import numpy as np
 from ..errors import number
 from ..feedback import recording
 from ..inputs.shapes import places_in
-from ..maps.writing import MapRun
+from ..maps.writing import WHICH_FOR_WHAT, MapRun
 from ..outputs.repeat import command_line, python_lines
 from ..prediction.model import FittedModel
 from ..space.arrays import shuffled
@@ -27,10 +27,7 @@ from .validation_section import barrier_section, validation_section
 
 _MOST_MAPS = 6
 _PLOTTED_SAMPLES = 4000
-_UNCERTAINTY = {
-    "calibrated": "calibrated by cross-validation, in skew and local spread",
-    "model": "as the model has it",
-}
+_SCALES = {"measured": "the values as measured", "root": "square roots", "log": "logarithms"}
 
 
 def render(run: MapRun) -> str:
@@ -117,6 +114,12 @@ def _maps(run: MapRun) -> Iterator[Markup]:
             ),
             figure(np.sqrt(preview["variance"][0]), "Standard error", spread, "magma_r"),
         ]
+    if products.median:
+        caption = "The typical value: as likely too high as too low."
+        figures.insert(
+            0 if run.mean_misleads else 1, figure(preview["median"][0], f"Median {survey.field}", caption, *scale)
+        )
+        yield tag("p", WHICH_FOR_WHAT, id="median")
     for threshold, cells in list(zip(products.thresholds, preview.get("exceedance", []), strict=True))[:_MOST_MAPS]:
         caption = f"The probability that {survey.field} is above {threshold:g}."
         figures.append(figure(cells, f"Probability above {threshold:g}", caption, "YlOrRd", (0, 1)))
@@ -168,7 +171,7 @@ def _model(run: MapRun) -> Iterator[Markup]:
     facts = [
         ("Method", summary["method"]),
         ("Neighbours", summary["neighbors"]),
-        ("Uncertainty", _UNCERTAINTY[summary["uncertainty"] if not run.job.block else "model"]),
+        ("Uncertainty", _uncertainty_in_words(summary)),
         ("Distances", frames[summary["frame"]]),
         *(
             (name.capitalize(), summary[name])
@@ -194,6 +197,16 @@ def _model(run: MapRun) -> Iterator[Markup]:
             for drift, values in zip(summary["drift"], survey.samples.drift.T, strict=False)
         ]
         yield table(("Drift", "Effect (± standard error)", "Evidence"), rows)
+
+
+def _uncertainty_in_words(summary: dict[str, Any]) -> str:
+    calibration = summary["calibration"]
+    if calibration is None:
+        return "calibrated by cross-validation" if summary["uncertainty"] == "calibrated" else "as the model has it"
+    words = f"calibrated on {calibration['errors']:,} held-out errors, of {_SCALES.get(calibration['scale'], calibration['scale'])}"
+    if calibration["zeros_as_bounds"]:
+        return f"{words}; zeros are dry areas of a hidden field with the variogram {calibration['hidden_variogram']}"
+    return f"{words}; never below 0" if calibration["stops_at_zero"] else words
 
 
 def _repeat(run: MapRun) -> Iterator[Markup]:

@@ -154,12 +154,16 @@ def _gain(candidate: Candidate, other: Candidate, score: str) -> float:
 
 
 def _first_near_best(candidates: list[Candidate]) -> int:
-    """A candidate that cannot predict some samples is compared on the rest."""
+    """Judge each by its distribution and its prediction alike: by the relative changes of its CRPS and its RMSE."""
+    simplest = candidates[0].validation.scores
     count = 1 + max(int(candidate.validation.rows.max()) for candidate in candidates)
     losses = np.full((len(candidates), count), np.nan)
     groups = np.zeros(count, np.int64)
     for row, candidate in zip(losses, candidates, strict=True):
         validation = candidate.validation
-        row[validation.rows] = validation.crps
+        squared_errors = validation.table["residual"] ** 2
+        row[validation.rows] = validation.crps / (simplest["crps"] or 1) + squared_errors / (
+            2 * simplest["rmse"] ** 2 or 1
+        )
         groups[validation.rows] = validation.columns["group"]
     return first_near_best(list(losses), groups)

@@ -12,7 +12,7 @@ from scipy.spatial import cKDTree
 from ..kriging.distributions import Categorical, Circular, Distribution, Normal
 from ..kriging.marginal import Marginal
 from ..space.angles import direction_of, nearest_turn, vectors
-from ..space.arrays import Array, Floats
+from ..space.arrays import Array, Flags, Floats
 from ..space.holdout import HoldOut
 from ..space.samples import Samples
 
@@ -39,9 +39,7 @@ class Trial:
         samples, found, training = self.held_out, self.distribution, self.training
         if isinstance(found, Circular):
             return self._of_directions(found)
-        # Half a limit is near enough where that limit is low. Any other bound only tells how far a prediction is beyond it.
-        loose = np.isfinite(samples.floors) | (samples.limits > np.quantile(training.values[~training.bounded], 0.25))
-        loose |= samples.values == samples.limits
+        loose = _is_loose(samples, training)
         observed = np.where(loose, np.clip(found.mean, *samples.intervals), samples.values)
         common = {
             "positions": samples.positions,
@@ -70,8 +68,24 @@ class Trial:
                 [found.exceedance(one) for one in thresholds], (len(thresholds), len(observed))
             ).T,
             "outcomes": 1 - marginal.indicators_of(samples, np.array(thresholds)).T,
-            "by_mean": self._mean_of_others(),
-            "by_distance": self._inverse_distance(),
+            **self._baselines(loose),
+        }
+
+    def _baselines(self, loose: Flags) -> Columns:
+        """Return the errors of simpler predictions. A loose bound is as kind to them as to the map, and no stand-in."""
+        samples, training = self.held_out, self.training
+        typical = np.median(training.values[~training.bounded])
+        plausible = np.where(_is_loose(training, training), np.clip(typical, *training.intervals), training.values)
+        own = np.where(loose, np.clip(typical, *samples.intervals), samples.values)
+        trial = replace(self, training=training.changed(values=plausible), held_out=samples.changed(values=own))
+        predictions = {
+            "mean_error": trial._mean_of_others(),
+            "distance_error": trial._inverse_distance(),
+            "departure": np.full(len(own), own.mean()),
+        }
+        return {
+            name: np.where(loose, np.clip(predicted, *samples.intervals), samples.values) - predicted
+            for name, predicted in predictions.items()
         }
 
     def _of_directions(self, found: Circular) -> Columns:
@@ -91,8 +105,13 @@ class Trial:
                 (turned.imag, vectors(observed, period).imag),
             )
         )
-        for name, simpler in (("by_mean", Trial._mean_of_others), ("by_distance", Trial._inverse_distance)):
-            columns[name] = nearest_turn(direction_of(simpler(east) + 1j * simpler(north), period), observed, period)
+        predictions = {
+            "mean_error": east._mean_of_others() + 1j * north._mean_of_others(),
+            "distance_error": east._inverse_distance() + 1j * north._inverse_distance(),
+            "departure": np.full(len(observed), vectors(observed, period).sum()),
+        }
+        for name, resultant in predictions.items():
+            columns[name] = observed - nearest_turn(direction_of(resultant, period), observed, period)
         return columns
 
     def _inside(self) -> Floats:
@@ -137,6 +156,12 @@ class Trial:
         return (weights * self.training.values[nearest]).sum(axis=1) / weights.sum(axis=1)
 
 
+def _is_loose(samples: Samples, training: Samples) -> Flags:
+    """Half a limit is near enough where that limit is low. Any other bound only tells how far a prediction is beyond it."""
+    high_limit = samples.limits > np.quantile(training.values[~training.bounded], 0.25)
+    return np.isfinite(samples.floors) | high_limit | (samples.values == samples.limits)
+
+
 def quartiles(samples: Samples) -> tuple[float, ...]:
     """Thresholds to score probabilities at, where the user has named none."""
     marginal = Marginal.of(samples.values, samples.limits)
@@ -153,8 +178,8 @@ def score_values(columns: Columns) -> tuple[dict[str, float], Columns]:
         "crps": crps_of(columns).mean(),
         "coverage50": coverage[LEVELS.index(0.5)],
         "coverage90": coverage[LEVELS.index(0.9)],
-        "gain_over_mean": gain_over(columns["by_mean"], observed, residual),
-        "gain_over_idw": gain_over(columns["by_distance"], observed, residual),
+        "gain_over_mean": gain_over(columns["mean_error"], observed, residual),
+        "gain_over_idw": gain_over(columns["distance_error"], observed, residual),
         **({"brier": _brier(columns).mean()} if columns["outcomes"].size else {}),
     }
     # At least 3 standard deviations, and so far out that only one sound set of this size in two has such a sample.
@@ -196,9 +221,9 @@ def error_scores(residual: Floats, z: Floats) -> dict[str, float]:
     return {**sizes, "mean_squared_z": mean_of(z[np.isfinite(z)] ** 2)}
 
 
-def gain_over(simpler: Floats, observed: Floats, residual: Floats) -> float:
+def gain_over(simpler_errors: Floats, observed: Floats, residual: Floats) -> float:
     """One minus the RMSE over that of a simpler prediction."""
-    rmse, baseline = (mean_of(one**2) ** 0.5 for one in (residual, observed - simpler))
+    rmse, baseline = (mean_of(one**2) ** 0.5 for one in (residual, simpler_errors))
     return 1 - rmse / baseline if baseline > 1e-12 * np.abs(observed).max() else 0.0
 
 

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from ..errors import number
 from ..feedback import Notice, recording
 from ..inputs.places import Places
 from ..inputs.survey import Survey
@@ -17,12 +15,17 @@ from ..prediction.checks import LARGELY, far_beyond
 from ..prediction.model import FittedModel
 from ..space.arrays import diameter
 from ..space.holdout import PLACES, HoldOut, beyond_hull
+from .skill import Skill
 from .validation import Validation, checked
 
-# Shares of the variation that the map must explain to be called good, and to be of use at all.
+# Shares of the variation that a map must explain to be called good, and to be of use at all.
 _GOOD, _USEFUL = 0.5, 0.15
 # Beyond means: by this share of a drift's sampled range, or by this many mean spacings outside the samples' hull.
 _DRIFT_MARGIN, _HULL_MARGIN = 0.1, 0.5
+_ASSUMPTION = (
+    "The samples lie in lines or clusters, so all this assumes that the ground between them is like that at them. "
+    "If they follow valleys, roads or known hot spots, the map may be far off, and no validation can show it."
+)
 
 
 @dataclass(frozen=True)
@@ -42,11 +45,14 @@ class Beyond:
     far: float = 0.0
     # The fair test of the map, if leave-one-out would mislead.
     held: HoldOut | None = None
+    # Whether the samples lie in lines or clusters.
+    uneven: bool = False
 
     @classmethod
     def of(cls, survey: Survey, places: Places | None) -> Beyond:
+        uneven = survey.spatial_hold_out is not None
         if places is None or not len(places):
-            return cls(held=survey.spatial_hold_out)
+            return cls(held=survey.spatial_hold_out, uneven=uneven)
         points, axes, sampled = survey.samples.coordinates, survey.horizontal_axes, survey.samples.drift
         with recording(forward=False):
             flat = survey.frame.locate(survey.gis, places.crs, places.x, places.y)
@@ -59,15 +65,8 @@ class Beyond:
             dict(zip(survey.drift_names, map(float, shares), strict=True)),
             float(far_beyond(sampled, drift).mean()) * (survey.covariates.limits is None),
             survey.matched(flat[np.isfinite(flat[:, 0])][:PLACES]),
+            uneven,
         )
-
-    def verdict(self, sentences: tuple[str, ...]) -> Verdict | None:
-        """If the extrapolation decides it."""
-        if self.far > LARGELY or self.outside > 1 - LARGELY:
-            return Verdict("poor", "Much of this map is far beyond what the samples cover.", sentences)
-        if max([self.outside, *self.drifts.values()]) > LARGELY:
-            return Verdict("fair", "Much of this map is extrapolated: rely on it only among the samples.", sentences)
-        return None
 
     def to_json(self) -> dict[str, Any]:
         return {"space": self.outside, "drift": [{"name": name, "share": share} for name, share in self.drifts.items()]}
@@ -106,74 +105,58 @@ class Assessment:
         return self.spatial or self.plain
 
     def verdict(self, notices: Iterable[Notice]) -> Verdict:
-        validation, codes = self.validation, {one.code: one.serious for one in notices}
-        if validation is None:
-            return Verdict("poor", "This map could not be checked.", ("See the notices.",))
-        if "constant" in codes:
-            return Verdict("fair", "Every sample has the same value.", ("The map shows that value everywhere.",))
-        skill, doubtful, sentences = _scores_in_words(validation, self.model.survey.field, "variances-off" in codes)
-        sentences += self._outliers_in_words(validation) + self.beyond.in_words(self.model.survey)
-        if skill < _USEFUL:
-            return Verdict("poor", "Do not rely on the patterns in this map.", sentences)
-        if extrapolated := self.beyond.verdict(sentences):
-            return extrapolated
-        if doubtful or any(codes.values()):
-            return Verdict("fair", "Use this map with care.", sentences)
-        # Less one standard error, so that a few lucky groups do not make a good map.
-        if skill - (1 - skill) * 2 / math.sqrt(validation.independent) < _GOOD:
-            return Verdict("fair", "This map shows the broad pattern, but not local detail.", sentences)
-        return Verdict("good", "This map predicts well within the sampled area.", sentences)
+        survey = self.model.survey
+        skill = Skill.of(self.validation) if self.validation else None
+        has_outliers = any(not outlier["dropped"] for outlier in self.model.outliers)
+        remarks = ["These scores count the outliers as true values."] if has_outliers else []
+        return judge(skill, survey, self.beyond, notices, remarks)
 
     def to_json(self, notices: Iterable[Notice]) -> dict[str, Any]:
-        found, scores = self.verdict(notices), self.validation.to_json() if self.validation else {}
-        return {
-            "grade": found.grade,
-            "headline": found.headline,
-            "sentences": list(found.sentences),
-            **{name: scores.get(name) for name in ("scheme", "rmse", "coverage90")},
-            "beyond": self.beyond.to_json(),
-        }
+        return verdict_json(self.verdict(notices), self.validation.to_json() if self.validation else {}, self.beyond)
 
-    def _outliers_in_words(self, validation: Validation) -> tuple[str, ...]:
-        wild = np.isin(validation.table["id"], [one["id"] for one in self.model.outliers if not one["dropped"]])
-        if wild.all() or not wild.any():
-            return ()
-        rmse = np.sqrt(np.mean(validation.table["residual"][~wild] ** 2))
-        return (
-            f"These scores count the outliers as true values. At the other samples the map is off by {number(rmse)}.",
+
+def judge(
+    skill: Skill | None,
+    survey: Survey,
+    beyond: Beyond,
+    notices: Iterable[Notice],
+    remarks: Sequence[str] = (),
+    *,
+    noun: str = "map",
+    doubtful: bool = False,
+) -> Verdict:
+    """Return the verdict on a map or a series. `remarks` follow the scores, and a `doubtful` one is at best fair."""
+    codes = {notice.code: notice.serious for notice in notices}
+    if skill is None:
+        return Verdict("poor", f"This {noun} could not be checked.", ("See the notices.",))
+    if "constant" in codes:
+        return Verdict("fair", "Every sample has the same value.", (f"The {noun} shows that value everywhere.",))
+    sentences = (*skill.in_words(noun, survey.field, "variances-off" in codes), *remarks, *beyond.in_words(survey))
+    if beyond.uneven:
+        sentences += (_ASSUMPTION,)
+    if skill.explained < _USEFUL:
+        return Verdict("poor", f"Do not rely on the patterns in this {noun}.", sentences)
+    if beyond.far > LARGELY or beyond.outside > 1 - LARGELY:
+        return Verdict("poor", f"Much of this {noun} is far beyond what the samples cover.", sentences)
+    if max([beyond.outside, *beyond.drifts.values()]) > LARGELY:
+        return Verdict("fair", f"Much of this {noun} is extrapolated: rely on it only among the samples.", sentences)
+    if doubtful or skill.is_overconfident or any(codes.values()):
+        return Verdict("fair", f"Use this {noun} with care.", sentences)
+    if skill.surely_explained < _GOOD:
+        return Verdict("fair", f"This {noun} shows the broad pattern, but not local detail.", sentences)
+    if beyond.uneven:
+        return Verdict(
+            "good", f"This {noun} predicts well, if the samples are typical of the gaps between them.", sentences
         )
+    return Verdict("good", f"This {noun} predicts well within the sampled area.", sentences)
 
 
-def _scores_in_words(validation: Validation, field: str, variances_off: bool) -> tuple[float, bool, tuple[str, ...]]:
-    """The share of the variation that is explained, whether the intervals are too narrow, and the sentences."""
-    scores = validation.scores
-    where = (
-        "At its own distances from the samples"
-        if validation.scheme == "spatial"
-        else "At a sample that it has not seen"
-    )
-    if "accuracy" in scores:
-        right, guessed = scores["accuracy"], scores["accuracy_of_commonest"]
-        named = f"{where}, the map names the right category {right:.0%} of the time."
-        naive = f"Naming the commonest category everywhere would be right {guessed:.0%} of the time."
-        return (right - guessed) / max(1 - guessed, 1e-9), False, (named, naive)
-    gain, covered = scores["gain_over_mean"], scores["coverage90"]
-    explained, honest = 1 - (1 - gain) ** 2, abs(covered - 0.9) <= 0.04 + 2 * math.sqrt(0.09 / validation.independent)
-    judgement = ", so the stated uncertainty is " + ("too small" if covered < 0.9 else "larger than it need be")
-    if honest and abs(covered - 0.9) < 0.07 and 1 / 3 < scores["mean_squared_z"] < 3:
-        judgement = ", so the stated uncertainty is about right"
-    elif honest:
-        wild = scores["mean_squared_z"] >= 3
-        judgement = ", but a few errors were far beyond them" if wild else ", which is within chance of 90%"
-    if validation.scheme == "spatial" and (spread := validation.columns["observed"].var()):
-        # Samples that crowd in one place have a mean that is too easy to beat.
-        explained = min(explained, 1 - scores["rmse"] ** 2 / spread * (1 - 1 / validation.independent))
-    sentences = (
-        f"{where}, the map is typically off by {number(scores['rmse'])} (in the units of {field}).",
-        f"That is {gain:.0%} less than with the plain mean of the samples. The map explains {max(explained, 0):.0%} of the variation."
-        if gain >= 0.005
-        else "That is no better than the plain mean of the samples.",
-        # A notice on the variances has the last word on them.
-        f"Its 90% intervals held {covered:.0%} of the time" + ("." if variances_off else f"{judgement}."),
-    )
-    return explained, covered < 0.9 and not honest, sentences
+def verdict_json(verdict: Verdict, scores: dict[str, Any], beyond: Beyond) -> dict[str, Any]:
+    """Return the verdict with the scores to quote."""
+    return {
+        "grade": verdict.grade,
+        "headline": verdict.headline,
+        "sentences": list(verdict.sentences),
+        **{name: scores.get(name) for name in ("scheme", "rmse", "coverage90")},
+        "beyond": beyond.to_json(),
+    }

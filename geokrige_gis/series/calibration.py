@@ -1,92 +1,163 @@
-"""What leaving each station out says of a series: the size and the shape of its errors, and the rain that its mask removes.
+"""A series' distribution: the maps' calibration, fitted to stations that are left out.
 
-The variances stay those of a variogram for each step, so a step still equals its single map.
+Each step has a variogram of its own scale, which does what a map's local variance does. So one factor serves all steps, and
+a step still equals its single map.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
 
 import numpy as np
-from scipy import special
 
-from ..kriging.distributions import Distribution
-from ..kriging.tabulated import NODES
-from ..kriging.tabulated import Tabulated as Calibrated
-from ..space.arrays import Flags, Floats, Ints
+from ..kriging.calibrated import BackTransform, Calibrated
+from ..kriging.calibration import error_quantiles, stored_quantiles, winsorized
+from ..kriging.distributions import Distribution, shows_floor_at_zero
+from ..kriging.tabulated import Tabulated
+from ..kriging.transformations import BoxCox
+from ..methods.uncertainty import ends_json, stored_ends
+from ..space.arrays import Floats, Ints
+from .targets import Fields, StepField
 
-_FEWEST = 50
-CALIBRATING_STEPS = 1500
-_Z90 = special.ndtri(0.95)
-# Heavy tails may lift the mean squared z this far above 1 while the intervals hold.
-_MOST_SQUARED_Z = 1.5
-_MOST_RETURNED = 3.0
-# Classes of the prediction over its standard error, and how many errors a normal shape counts as in each.
-_CLASSES, _NORMAL_PRIOR = 8, 20
-
-
-def calibrated_scales(scales: Floats, z: Floats, steps: Ints) -> Floats:
-    """Each step's scale anew, as a + b·scale, from the errors z (one of `steps`, station). Its 90% intervals then hold."""
-    step, station = np.nonzero(np.isfinite(z) & (scales[steps, None] > 0))
-    if len(step) < _FEWEST or not z[step, station].any():
-        return scales
-    own = scales[steps[step]]
-    squared, found = np.square(z[step, station]) * own, []
-    # A step that is nearly uniform has a tiny scale, and errors that are not as tiny.
-    for floor in np.append(0, np.geomspace(1e-4, 10, 21)) * own.mean() if np.ptp(own) else [0.0]:
-        # By Laplace's likelihood, which a few large errors do not rule.
-        found.append((np.log(own + floor).mean() / 2 + np.log(np.sqrt(squared / (own + floor)).mean()), floor))
-    floor = min(found)[1]
-    squared /= own + floor
-    return (scales + floor) * max(
-        np.quantile(squared, 0.9) / _Z90**2, np.minimum(squared, 100 * squared.mean()).mean() / _MOST_SQUARED_Z
-    )
+FEWEST_ERRORS = 50
+_CALIBRATING_STEPS = 1500
+# Rain's errors get a shape for each of up to so many classes of wetness, with at least so many errors each.
+_MOST_CLASSES, _CLASS_SIZE = 8, 200
 
 
-def returned_share(amount: Floats, chance: Floats, wet: Flags) -> float:
-    """k, such that wet places with `amount · (1 + k·(1 - chance))` hold as much rain as all places did before the mask."""
-    known = np.isfinite(amount + chance)
-    kept = np.where(known & wet, np.maximum(amount, 0), 0)
-    edge = float(np.sum(kept * (1 - np.clip(np.nan_to_num(chance), 0, 1))))
-    return float(np.clip((amount[known].sum() - kept.sum()) / edge, 0, _MOST_RETURNED)) if edge else 0.0
+class StepCalibration(Protocol):
+    """What a series needs of its calibration, also of that of an earlier release."""
+
+    @property
+    def variance_factor(self) -> float: ...
+
+    @property
+    def effective_size(self) -> float: ...
+
+    @property
+    def stops_at_zero(self) -> bool: ...
+
+    def calibrated(self, fields: Fields, limits: tuple[float, float]) -> Fields:
+        """Return the textbook's predictions and variances as the calibration has them."""
+
+    def distribution(self, step: StepField, limits: tuple[float, float]) -> Distribution:
+        """Return the distribution at one step of fields that were `calibrated`."""
+
+    def to_json(self) -> dict[str, Any]: ...
 
 
 @dataclass(frozen=True, eq=False)
-class ErrorShape:
-    """Quantiles of the standardized error at `NODES`. For values that stop at 0, they change with the distance from there."""
-
-    # The prediction over its standard error in each class, and the quantiles as (node, class).
-    centers: Floats
-    quantiles: Floats
+class SeriesCalibration:
+    variance_factor: float
+    effective_size: float
+    # The prediction over its standard error in each class, and the quantiles of the error as (class, node).
+    wetness: Floats
+    error_quantiles: Floats
+    stops_at_zero: bool = False
+    curved: tuple[float, float] = (-np.inf, np.inf)
 
     @classmethod
-    def of(cls, observed: Floats, mean: Floats, variance: Floats, from_zero: bool) -> ErrorShape | None:
-        known = np.isfinite(observed + mean) & (variance > 0)
-        if known.sum() < _FEWEST:
+    def of(cls, observed: Floats, left_out: Fields, *, is_rain: bool, may_stop: bool) -> SeriesCalibration | None:
+        """Fit the readings (step, station) that were each left out. There is none from too few, or from equal ones."""
+        scores, kriged, variance = _on_scale(observed, left_out)
+        known = np.isfinite(scores + kriged) & (variance > 0)
+        z = (scores - kriged)[known] / np.sqrt(variance[known])
+        # Dry readings agree too easily to show the size of the errors.
+        sizing = z[observed[known] > 0] if is_rain else z
+        if len(sizing) < FEWEST_ERRORS or not sizing.std() > 0:
             return None
-        spread = np.sqrt(variance[known])
-        z, ratio = (observed - mean)[known] / spread, mean[known] / spread * from_zero
-        above = np.argsort(ratio)[np.count_nonzero(ratio <= 0) :]
-        classes = [
-            one
-            for one in (
-                np.flatnonzero(ratio <= 0),
-                *np.array_split(above, int(np.clip(len(above) // 200, 1, _CLASSES))),
-            )
-            if len(one)
-        ]
-        trust = np.array([len(one) / (len(one) + _NORMAL_PRIOR * (not from_zero)) for one in classes])
-        seen = np.column_stack([_quantiles(z[one]) for one in classes])
-        return cls(np.array([np.median(ratio[one]) for one in classes]), trust * seen + (1 - trust) * NODES[:, None])
-
-    def distribution(self, mean: Floats, variance: Floats) -> Distribution:
-        spread = np.sqrt(variance)
-        ratio = np.nan_to_num(mean / np.where(spread > 0, spread, 1))
-        return Calibrated(
-            mean, mean + spread * np.array([np.interp(ratio, self.centers, row) for row in self.quantiles])
+        factor = float(np.mean(winsorized(sizing) ** 2))
+        z = winsorized(z, observed[known] > 0 if is_rain else slice(None)) / np.sqrt(factor)
+        wetness = kriged[known] / np.sqrt(factor * variance[known])
+        classes = _classes(wetness) if is_rain and not left_out.scaled else [np.arange(len(z))]
+        calibration = cls(
+            factor,
+            len(z),
+            np.array([np.median(wetness[members]) for members in classes]),
+            np.array([error_quantiles(z[members], len(members)) for members in classes]),
+        )
+        if left_out.scaled:
+            return calibration._keeping_total(observed[known], kriged[known], variance[known], left_out)
+        unbounded = calibration._calibrated(kriged[known], factor * variance[known], BackTransform())
+        return replace(
+            calibration, stops_at_zero=may_stop and shows_floor_at_zero(observed, 1 - unbounded.exceedance(0.0))
         )
 
+    def calibrated(self, fields: Fields, limits: tuple[float, float]) -> Fields:
+        if fields.scaled is None:
+            return replace(fields, variance=fields.variance * self.variance_factor)
+        scaled = replace(fields.scaled, variance=fields.scaled.variance * self.variance_factor)
+        result = replace(Fields.empty(*fields.mean.shape), tally=fields.tally, scaled=scaled)
+        for row in range(len(result.mean)):
+            if (step := result.step(row)).transformation:
+                distribution = self.distribution(step, limits)
+                result.mean[row], result.variance[row] = distribution.mean, distribution.variance
+        return result
 
-def _quantiles(z: Floats) -> Floats:
-    scores = special.ndtri((np.arange(len(z)) + 0.5) / len(z))
-    return np.interp(NODES, scores, np.sort(z)) + NODES - np.clip(NODES, scores[0], scores[-1])
+    def distribution(self, step: StepField, limits: tuple[float, float]) -> Distribution:
+        if len(self.wetness) == 1:
+            back = BackTransform(step.transformation, self.curved, limits)
+            return self._calibrated(step.kriged, step.kriged_variance, back)
+        spread = np.sqrt(step.variance)
+        wetness = np.nan_to_num(step.mean / np.where(spread > 0, spread, 1))
+        errors = np.array([np.interp(wetness, self.wetness, by_class) for by_class in self.error_quantiles.T])
+        return Tabulated(step.mean, step.mean + spread * errors)
+
+    def to_json(self) -> dict[str, Any]:
+        arrays = {"wetness": self.wetness.tolist(), "error_quantiles": self.error_quantiles.tolist()}
+        return {**vars(self), **arrays, "curved": ends_json(self.curved)}
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> SeriesCalibration:
+        calibration = cls(
+            float(stored["variance_factor"]),
+            float(stored["effective_size"]),
+            np.array(stored["wetness"], float),
+            np.array([stored_quantiles(by_node) for by_node in stored["error_quantiles"]]),
+            bool(stored["stops_at_zero"]),
+            stored_ends(stored["curved"]),
+        )
+        if not (
+            0 < calibration.variance_factor < np.inf
+            and 0 < len(calibration.wetness) == len(calibration.error_quantiles)
+        ):
+            raise ValueError("its calibration is incomplete")
+        return calibration
+
+    def _calibrated(self, kriged: Floats, variance: Floats, back: BackTransform) -> Calibrated:
+        return Calibrated(kriged, np.sqrt(variance), self.error_quantiles[-1], back)
+
+    def _keeping_total(self, observed: Floats, kriged: Floats, variance: Floats, left_out: Fields) -> SeriesCalibration:
+        assert left_out.scaled is not None
+        transformation = next(filter(None, left_out.scaled.transformations))
+        if not isinstance(transformation, BoxCox):
+            return self
+        back = BackTransform(transformation, (-np.inf, float(transformation.forward(observed.max()))))
+        variance = variance * self.variance_factor
+        back = back.keeping_total(observed, lambda tried: self._calibrated(kriged, variance, tried).mean)
+        return replace(self, curved=back.curved)
+
+
+def calibrating_steps(validated: Ints) -> Ints:
+    """Return a seeded subset of the steps, beyond which more would add nothing."""
+    return np.sort(np.random.default_rng(0).permutation(validated)[:_CALIBRATING_STEPS])
+
+
+def _on_scale(observed: Floats, left_out: Fields) -> tuple[Floats, Floats, Floats]:
+    """Return the readings, their kriged values and those ones' variances, on the scale that was kriged."""
+    if left_out.scaled is None:
+        return observed, left_out.mean, left_out.variance
+    scores = np.full(observed.shape, np.nan)
+    for row, transformation in enumerate(left_out.scaled.transformations):
+        if transformation:
+            scores[row] = transformation.forward(observed[row])
+    return scores, left_out.scaled.mean, left_out.scaled.variance
+
+
+def _classes(wetness: Floats) -> list[Ints]:
+    """Split the errors: those where no rain was predicted, and the rest by how much."""
+    dry = np.flatnonzero(wetness <= 0)
+    wet = np.argsort(wetness)[len(dry) :]
+    count = int(np.clip(len(wet) // _CLASS_SIZE, 1, _MOST_CLASSES))
+    return [members for members in (dry, *np.array_split(wet, count)) if len(members)]

@@ -19,6 +19,7 @@ from ..options.series import SeriesOptions
 from ..selection.scores import scores_json
 from ..space.protocols import Gis
 from ..threads import one_blas_thread
+from .calibration import SeriesCalibration, calibrating_steps
 from .model import FittedSeries
 from .record import Record, read_record
 from .space_time import SpaceTimePredictor
@@ -64,7 +65,15 @@ def _fitted(record: Record, given: SeriesOptions) -> FittedSeries:
         )
     parameters = replace(parameters, method="space-time") if given.across_time else parameters
     predictor = (SpaceTimePredictor if given.across_time else StepPredictor)(record, parameters, given)
-    return FittedSeries(record, parameters, predictor, plain_options(given))
+    series = FittedSeries(record, parameters, predictor, plain_options(given))
+    if not parameters.calibrated:
+        return series
+    steps = calibrating_steps(predictor.validated)
+    may_stop = (parameters.minimum or 0) >= 0 and "temperature" not in (given.variable or "")
+    calibration = SeriesCalibration.of(
+        record.values[steps], series.leave_out(steps)[0], is_rain=series.is_precipitation, may_stop=may_stop
+    )
+    return replace(series, calibration=calibration)
 
 
 def _validated(series: FittedSeries) -> SeriesValidation | None:

@@ -76,7 +76,8 @@ class Forcing:
         value = part.replace("p", ".").replace("m", "-")
         if kind == "exceed":
             return {"long_name": f"probability that {self.title} is above {value}, in the table's units", "units": "1"}
-        return {"long_name": f"quantile {value} of {self.title}", **({"units": self.units} if self.units else {})}
+        statistic = "median" if kind == "median" else f"quantile {value}"
+        return {"long_name": f"{statistic} of {self.title}", **({"units": self.units} if self.units else {})}
 
     def attributes(self) -> dict[str, Any]:
         found: dict[str, Any] = {"long_name": self.title, **({"units": self.units} if self.units else {})}

@@ -55,10 +55,7 @@ class StackJob(Job):
             )
         require_readable(survey, layout)
         asked = StepProducts.of(options)
-        # Made here, so that the threads do not each make their own.
-        _ = (asked.thresholds or asked.levels) and series.error_shape
         if options.block:
-            require_areal_form(series)
             local = choose(series.options.get("neighbors"), len(survey.samples)) != "all"
             if survey.covariates.classes or series.options.get("axes") or (local and is_large(survey, layout)):
                 raise OptionError(
@@ -107,19 +104,10 @@ class StackJob(Job):
                 lambda source: source.on(layout.grid, window, layout.anchor).ravel()[cells.known],
                 cell_edges(survey.gis, survey.frame, layout.grid, window)[:, cells.known] if self.block else None,
             )
-            found = series.predict(self.timeline.timestamps[items.start : items.stop], targets)
-        layers = {
-            "prediction": found.mean,
-            "variance": found.variance,
-            **series.products(found, self.asked, areal=self.block),
-        }
-        layers = {name: cells.spread(layer) for name, layer in layers.items()}
+            found = series.predict(self.timeline.timestamps[items.start : items.stop], targets, self.asked)
+        layers = {"prediction": found.mean, "variance": found.variance, **found.products}
+        layers = {name: cells.spread(layers.get(name, found.mean)) for name in self.bands}
         return Piece(items, window, layers, cells.tally | found.tally)
-
-
-def require_areal_form(series: FittedSeries) -> None:
-    if series.parameters.transformation:
-        raise OptionError("A mean over an area has no valid form under a `transformation`. Leave that out.")
 
 
 def whole_maps(job: StackJob, sink: Sink) -> Sink:

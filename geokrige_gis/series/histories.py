@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import OptionError
+from ..kriging.estimate import Estimate
 from ..options.series import HistoryOptions, StackOptions
 from ..outputs.netcdf import file_attributes, grid_variables, netcdf_sink
 from ..outputs.run import Job, Piece, Runner, run
@@ -18,18 +19,19 @@ from ..outputs.staging import Staging
 from ..prediction.checks import tally_of
 from ..prediction.layout import cell_sites
 from ..simulation.algorithms import choose_algorithm
+from ..simulation.marginals import on_marginals
 from ..simulation.randomness import count_of, noise_at, place_keys, seed_of
 from ..simulation.turning_bands import TurningBands
 from ..space.arrays import Floats
 from ..space.grid import Window
 from ..space.protocols import NetcdfLayout, NetcdfVariable
+from ..space.samples import Sites
 from ..variogram.model import Variogram
 from .forcing import Forcing
 from .grids import StackJob
 from .model import FittedSeries
 from .space_time import SpaceTimePredictor
 from .summary import series_tags
-from .targets import Fields
 
 _BATCH, _TILE = 16, 256
 # Places and times nearer than this share their nugget.
@@ -93,10 +95,24 @@ class HistoryJob(Job):
         values: Floats = (
             sites.mean + self._field(numbers, targets.coordinates) + kriging.with_values(apart).means(targets)
         )
-        values = predictor.transformation.inverse(values) if predictor.transformation else values
-        found = series.bounded(Fields(values, np.zeros(values.shape)))
-        tally = tally_of({"negative": (found.mean.min(axis=0) < 0) & (np.nanmin(series.record.values) >= 0)})
-        return Piece(items, window, {"realizations": cells.spread(found.mean)}, cells.tally | found.tally | tally)
+        if series.calibration:
+            values = self._on_marginals(values, numbers, sites, kriging.predict(targets))
+        elif predictor.transformation:
+            values = predictor.transformation.inverse(values)
+        low, high = series.limits
+        marks: dict[str, Any] = {"clipped": ((values < low) | (values > high)).any(axis=0)}
+        values = np.clip(values, low, high)
+        marks["negative"] = (values.min(axis=0) < 0) & (np.nanmin(series.record.values) >= 0)
+        return Piece(items, window, {"realizations": cells.spread(values)}, cells.tally | tally_of(marks))
+
+    def _on_marginals(self, values: Floats, numbers: range, sites: Sites, kriged: Estimate) -> Floats:
+        """Turn each realization's error into that quantile of the step's own distribution."""
+        series = self.stack.series
+        kriged.mean[:] += sites.mean
+        marginals = series.distribution(series.finished(self.predictor.fields_of(kriged)).step(0))
+        return on_marginals(
+            values, kriged.mean[0], kriged.variance, marginals, series.effective_size, self.seed, numbers
+        )
 
     def _field(self, numbers: range, points: Floats) -> Floats:
         model = self.predictor.model

@@ -11,17 +11,20 @@ import numpy as np
 from ..errors import OptionError, listed
 from ..feedback import Notice, checkpoint, notify
 from ..inputs.dates import last_moment, parse_date
-from ..kriging.distributions import Bounded, Normal
+from ..kriging.change_of_support import error_correlation, mean_quantiles
+from ..kriging.distributions import Bounded, Distribution, Normal
+from ..kriging.tabulated import Tabulated, quantile_table
+from ..kriging.transformations import BackTransformed
 from ..methods.parameters import Parameters
 from ..options.maps import ProductOptions
 from ..options.series import PeriodOptions
 from ..prediction.checks import tally_of, value_marks
 from ..prediction.products import thresholds_and_levels, value_bands
-from ..space.arrays import Array, Floats, seconds
-from ..threads import one_blas_thread
-from .calibration import CALIBRATING_STEPS, ErrorShape
+from ..space.arrays import Array, Floats, Ints, seconds
+from ..variogram.model import Variogram
+from .calibration import StepCalibration
 from .record import Record
-from .targets import Fields, SeriesPredictor, Targets
+from .targets import Fields, SeriesPredictor, StepField, Targets
 from .timeline import DAY, MOST_STEPS, Step, Timeline, texts_of
 
 
@@ -31,15 +34,33 @@ class StepProducts(NamedTuple):
     thresholds: tuple[float, ...] = ()
     levels: tuple[float, ...] = ()
     standard_error: bool = False
+    median: bool = False
 
     @classmethod
     def of(cls, options: ProductOptions) -> StepProducts:
-        return cls(*thresholds_and_levels(options, ()), options.standard_error)
+        return cls(*thresholds_and_levels(options, ()), options.standard_error, options.median)
 
     @property
     def names(self) -> list[str]:
-        bands = value_bands("prediction", self.thresholds, self.levels)
-        return [*["standard_error"] * self.standard_error, *bands["exceedance"], *bands["quantiles"]]
+        return ["standard_error", *self.of_distribution] if self.standard_error else self.of_distribution
+
+    @property
+    def of_distribution(self) -> list[str]:
+        """The names of what takes more than a variance."""
+        bands = value_bands("prediction", self.thresholds, self.levels, self.median)
+        return [*bands["median"], *bands["exceedance"], *bands["quantiles"]]
+
+    def put(self, products: dict[str, Floats], row: int, distribution: Distribution) -> None:
+        """Store those at one step."""
+        medians = [distribution.quantile(0.5)] if self.median else []
+        values = *medians, *map(distribution.exceedance, self.thresholds), *map(distribution.quantile, self.levels)
+        for name, own in zip(self.of_distribution, values, strict=True):
+            products[name][row] = own
+
+
+_NOTHING_MORE = StepProducts()
+# Of the points of areas, at all steps that are predicted together.
+_VALUES_AT_ONCE = 4_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +72,7 @@ class FittedSeries:
     notices: tuple[Notice, ...] = ()
     # With drift stacks: the scores of the same series without them.
     without_stacks: dict[str, Any] | None = None
+    calibration: StepCalibration | None = None
 
     @property
     def is_precipitation(self) -> bool:
@@ -60,44 +82,51 @@ class FittedSeries:
     def _extremes(self) -> tuple[float, float]:
         return float(np.nanmin(self.record.values)), float(np.nanmax(self.record.values))
 
-    @cached_property
-    def error_shape(self) -> ErrorShape | None:
-        """None where errors are taken to be normal."""
-        if not (self.parameters.calibrated or self.parameters.transformation or self.is_precipitation):
-            return None
-        steps = np.sort(np.random.default_rng(0).permutation(self.predictor.validated)[:CALIBRATING_STEPS])
-        with one_blas_thread():
-            found = self.bounded(self.predictor.leave_out(steps)[0])
-        return ErrorShape.of(
-            self.record.values[steps],
-            found.mean,
-            found.variance,
-            self.parameters.minimum == 0 or bool(self.parameters.box_cox),
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The lowest and the highest possible value."""
+        low, high = self.parameters.range
+        return min(max(low, 0.0), high) if self.calibration and self.calibration.stops_at_zero else low, high
+
+    @property
+    def effective_size(self) -> float:
+        return self.calibration.effective_size if self.calibration else np.inf
+
+    def variogram_at(self, timestamp: Array) -> Variogram:
+        """Return the variogram that gives a step's variances."""
+        return self.predictor.variogram_at(timestamp)._scaled(
+            self.calibration.variance_factor if self.calibration else 1.0
         )
 
-    def products(self, found: Fields, asked: StepProducts, *, areal: bool = False) -> dict[str, Floats]:
-        """Each as (step, target). The error of a mean over an area is nearer to normal than that of a point."""
-        layers: dict[str, Floats] = {name: np.empty(found.mean.shape) for name in asked.names}
-        shape = None if areal or not (asked.thresholds or asked.levels) else self.error_shape
-        low, high = self.parameters.range
-        for row, (mean, variance) in enumerate(zip(found.mean, found.variance, strict=True)) if layers else ():
-            checkpoint()
-            law = Bounded(
-                shape.distribution(mean, variance) if shape else Normal(mean, variance),
-                max(low, 0) if self.parameters.box_cox else low,
-                high,
-            )
-            values = [
-                *[np.sqrt(variance)] * asked.standard_error,
-                *map(law.exceedance, asked.thresholds),
-                *map(law.quantile, asked.levels),
-            ]
-            for layer, own in zip(layers.values(), values, strict=True):
-                layer[row] = own
-        return layers
+    def distribution(self, step: StepField) -> Distribution:
+        """Return the distribution at the points of one step."""
+        distribution: Distribution = Normal(step.mean, step.variance)
+        if self.calibration:
+            distribution = self.calibration.distribution(step, self.limits)
+        elif step.transformation:
+            distribution = BackTransformed(step.estimate, step.transformation)
+        return Bounded(distribution, *self.limits)
 
-    def predict(self, timestamps: Array, targets: Targets) -> Fields:
-        found = self.bounded(self.predictor.predict(timestamps, targets))
+    def leave_out(self, steps: Ints) -> tuple[Fields, Floats]:
+        """Return each reading from the other stations, as (step, place), and its error in standard deviations."""
+        fields, z = self.predictor.leave_out(steps)
+        return self.finished(fields), z / np.sqrt(self.calibration.variance_factor if self.calibration else 1.0)
+
+    def finished(self, fields: Fields) -> Fields:
+        """Return the predictor's fields at points, calibrated and within the limits."""
+        return self._bounded(self.calibration.calibrated(fields, self.limits) if self.calibration else fields)
+
+    def predict(self, timestamps: Array, targets: Targets, asked: StepProducts = _NOTHING_MORE) -> Fields:
+        found = self.finished(self.predictor.predict(timestamps, targets))
+        found.products.update({name: np.empty(found.mean.shape) for name in asked.of_distribution})
+        if targets.is_areal and self._needs_points(targets, found):
+            self._over_areas(timestamps, targets, found, asked)
+        elif found.products:
+            for row in range(len(timestamps)):
+                checkpoint()
+                asked.put(found.products, row, self.distribution(found.step(row)))
+        if asked.standard_error:
+            found.products["standard_error"] = np.sqrt(found.variance)
         marks = value_marks(found.mean, *self._extremes)
         if targets.shares is None:
             marks["unsampled-class"] = self.predictor.design.unsampled(targets.sites)
@@ -107,12 +136,37 @@ class FittedSeries:
             del marks["negative"]
         return replace(found, tally=found.tally + tally_of(marks))
 
-    def bounded(self, found: Fields) -> Fields:
-        low, high, mean = self.parameters.minimum, self.parameters.maximum, found.mean
+    def _needs_points(self, targets: Targets, fields: Fields) -> bool:
+        """Whether an area takes more than one weighted sum of the readings. Its dry parts count as 0, as in the maps."""
+        has_dry_parts = self.is_precipitation and targets.shares is not None
+        return bool(fields.scaled or has_dry_parts or (fields.products and self.calibration))
+
+    def _over_areas(self, timestamps: Array, targets: Targets, areas: Fields, asked: StepProducts) -> None:
+        """Complete the areas' own kriging from the distributions at their points, as for a map."""
+        points, shares = targets.as_points()
+        at_once = max(1, _VALUES_AT_ONCE // len(points))
+        for start in range(0, len(timestamps), at_once):
+            fields = self.finished(self.predictor.predict(timestamps[start : start + at_once], points))
+            if areas.scaled or (self.is_precipitation and targets.shares is not None):
+                areas.mean[start : start + at_once] = fields.mean @ shares.T
+            for row in range(start, start + len(fields.mean)) if areas.scaled or areas.products else ():
+                checkpoint()
+                step, area = fields.step(row - start), areas.step(row)
+                mean_spread = shares @ np.sqrt(step.kriged_variance)
+                correlation = error_correlation(area.kriged_variance, mean_spread, self.effective_size)
+                quantiles = mean_quantiles(quantile_table(self.distribution(step)), shares, correlation)
+                distribution = Bounded(Tabulated(area.mean, quantiles), *self.limits)
+                if areas.scaled:
+                    areas.variance[row] = distribution.variance
+                asked.put(areas.products, row, distribution)
+
+    def _bounded(self, found: Fields) -> Fields:
+        (low, high), mean = self.limits, found.mean
         for bound, beyond in ((low, np.less), (high, np.greater)):
-            if bound is not None and (outside := beyond(mean, bound)).any():
-                # That rain is never negative goes without saying.
-                found.tally["clipped"] += int(outside.any(axis=0).sum()) * (bound != 0 or not self.is_precipitation)
+            if np.isfinite(bound) and (outside := beyond(mean, bound)).any():
+                # That rain is never negative goes without saying, and so does a floor that the readings show.
+                if bound in self.parameters.range and not (bound == 0 and self.is_precipitation):
+                    found.tally["clipped"] += int(outside.any(axis=0).sum())
                 mean[outside] = bound
         return found
 

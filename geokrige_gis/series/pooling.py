@@ -20,6 +20,7 @@ from ..variogram.observations import Observations
 from ..variogram.refitting import refitted
 from ..variogram.template import has_unknowns
 from ..variogram.terms import Nugget
+from .calibration import FEWEST_ERRORS
 from .record import Record
 from .steps import StationDesign, Steps
 from .timeline import texts_of
@@ -205,3 +206,22 @@ def _from_correlations(
     return marked(shape._scaled(variance / usual)._rounded(), survey, scale), tuple(
         float(f"{one:.6g}") for one in scales
     )
+
+
+def with_least_scale(scales: Floats, z: Floats, steps: Ints) -> Floats:
+    """Return each step's scale plus the likeliest constant, from the errors z (one of `steps`, station).
+
+    A step that is nearly uniform has a tiny scale, and errors that are not as tiny.
+    """
+    step, station = np.nonzero(np.isfinite(z) & (scales[steps, None] > 0))
+    own = scales[steps[step]]
+    if len(step) < FEWEST_ERRORS or not z[step, station].any() or not np.ptp(own):
+        return scales
+    errors = np.abs(z[step, station]) * np.sqrt(own)
+
+    def misfit(constant: float) -> float:
+        """Minus the log likelihood under Laplace's law, which a few large errors do not rule."""
+        spread = np.sqrt(own + constant)
+        return float(np.log(spread).mean() + np.log(np.mean(errors / spread)))
+
+    return scales + min(np.append(0, np.geomspace(1e-4, 10, 21)) * own.mean(), key=misfit)

@@ -11,12 +11,14 @@ import numpy as np
 
 from ..errors import InputError
 from ..feedback import recording
+from ..legacy.series import LegacySeriesCalibration
 from ..methods.parameters import Parameters
 from ..options.series import SeriesOptions
 from ..outputs.saving import Reader, Writer, grid_of, load
 from ..space.arrays import Array, Floats
 from ..space.protocols import ArrayBand, Band, Gis, Stack
 from .aggregation import CoarserStack
+from .calibration import SeriesCalibration, StepCalibration, calibrating_steps
 from .model import FittedSeries
 from .record import DriftStack, Record
 from .space_time import SpaceTimePredictor
@@ -24,7 +26,7 @@ from .stepwise import StepPredictor
 from .summary import series_summary
 from .timeline import Step, Timeline
 
-SERIES_KIND, SERIES_FORMAT = "geokrige-series", 1
+SERIES_KIND, SERIES_FORMAT = "geokrige-series", 2
 _ARRAYS = ("values", "ids", "readings", "places", "stacked")
 # The options that the predictors read. Of `axes` only the number counts.
 _NEEDED = ("variable", "empty_steps", "axes", "neighbors", "method")
@@ -56,6 +58,7 @@ def save_series(series: FittedSeries, path: Path, overwrite: bool) -> None:
         "record": {name: writer.array(getattr(record, name)) for name in _ARRAYS},
         "stacks": [_stack_json(writer, one) for one in record.stacks],
         "fitted": series.predictor.to_json(),
+        "calibration": series.calibration and series.calibration.to_json(),
         "without_stacks": series.without_stacks,
     }
     writer.write(own, series, record.input_paths, overwrite)
@@ -101,10 +104,25 @@ def read_series(reader: Reader) -> FittedSeries:
         series = FittedSeries(
             record, parameters, predictor, document["options"], reader.notices, document["without_stacks"]
         )
+        series = replace(series, calibration=_calibration(series, document))
         # Whatever is wrong with the file shows now, and not in the middle of a run.
-        predictor.leave_out(predictor.validated[[0, -1]])
+        series.leave_out(predictor.validated[[0, -1]])
         json.dumps(series_summary(series))
     return series
+
+
+def _calibration(series: FittedSeries, document: dict[str, Any]) -> StepCalibration | None:
+    stored = {"legacy": True} if document["format_version"] == 1 else document["calibration"]
+    if stored is None or "legacy" not in stored:
+        return SeriesCalibration.from_json(stored) if stored else None
+    parameters = series.parameters
+    if not (parameters.calibrated or parameters.transformation or series.is_precipitation):
+        return None
+    steps = calibrating_steps(series.predictor.validated)
+    left_out = series.leave_out(steps)[0]
+    from_zero = parameters.minimum == 0 or bool(parameters.box_cox)
+    floor = 0.0 if parameters.box_cox else -np.inf
+    return LegacySeriesCalibration.of(series.record.values[steps], left_out.mean, left_out.variance, from_zero, floor)
 
 
 def _stack_json(writer: Writer, drift: DriftStack) -> dict[str, Any]:

@@ -21,7 +21,6 @@ from ..space.crs import LONLAT
 from ..space.protocols import Layer, reproject
 from ..space.samples import Sites
 from ..threads import in_threads
-from .grids import require_areal_form
 from .model import FittedSeries, StepProducts
 from .targets import Fields, Targets
 from .timeline import MOST_READINGS, Timeline
@@ -67,7 +66,8 @@ def series_at(series: FittedSeries, at: Places | Layer, timeline: Timeline, aske
         )
     found = Fields.empty(len(timeline), layer.size)
     lon, lat, area = np.full((3, layer.size), np.nan)
-    result = SiteSeries(layer, timeline, found.mean, found.variance, lon, lat, area)
+    products = {name: found.mean.copy() for name in asked.of_distribution}
+    result = SiteSeries(layer, timeline, found.mean, found.variance, lon, lat, area, products)
     tally: Counter[str] = Counter()
     batches = list(
         _polygons(series, at, result, tally) if isinstance(at, Layer) else _points(series, at, result, tally)
@@ -83,27 +83,18 @@ def series_at(series: FittedSeries, at: Places | Layer, timeline: Timeline, aske
     ]
 
     def compute(part: tuple[slice, Ints, Targets]) -> Fields:
-        timestamps, targets = timeline.timestamps[part[0]], part[2]
-        fields = series.predict(timestamps, targets)
-        if targets.shares is None or not series.is_precipitation:
-            return fields
-        # Dry parts count as 0, so that the series agrees with the maps.
-        return Fields(
-            targets.averaged(series.predict(timestamps, replace(targets, shares=None)).mean),
-            fields.variance,
-            fields.tally,
-        )
+        return series.predict(timeline.timestamps[part[0]], part[2], asked)
 
     for done, ((steps, rows, _), fields) in enumerate(zip(parts, in_threads(compute, parts), strict=True), 1):
         result.mean[steps, rows], result.variance[steps, rows] = fields.mean, fields.variance
+        for name, values in products.items():
+            values[steps, rows] = fields.products[name]
         tally |= fields.tally
         listener().progress(done, len(parts))
     announce(tally, "site", " or more, at some steps,")
     if survey.frame.crs is None:
         result.lon[:] = result.lat[:] = np.nan
-    return replace(
-        result, products=series.products(found, asked._replace(standard_error=False), areal=isinstance(at, Layer))
-    )
+    return result
 
 
 def _points(
@@ -126,7 +117,6 @@ def _points(
 def _polygons(
     series: FittedSeries, layer: Layer, result: SiteSeries, tally: Counter[str]
 ) -> Iterator[tuple[Ints, Targets]]:
-    require_areal_form(series)
     survey, design, step = series.record.survey, series.predictor.design, _POINTS_AT_ONCE // _POINTS_OF_SHAPE
     shapes = target_shapes(survey, layer)
     batches = [

@@ -29,7 +29,7 @@ from ..variogram.space_time import MODELS, fit_space_time, in_days, lifted, on_t
 from ..variogram.template import fit_templates, has_unknowns
 from .record import Record
 from .steps import StationDesign
-from .targets import Fields, Targets
+from .targets import Fields, Scaled, Targets
 from .timeline import DAY
 
 # Up to here all readings are used; beyond, about `_WINDOW`, each station giving those nearest to the date.
@@ -81,19 +81,18 @@ class SpaceTimePredictor:
     def predict(self, timestamps: Array, targets: Targets) -> Fields:
         if targets.edges is not None:
             raise OptionError("Space-time kriging gives no means over cells. Leave `block` out, or use polygons.")
-        found, sites = Fields.empty(len(timestamps), len(targets)), targets.sites
+        found, sites = self._empty(len(timestamps), len(targets)), targets.sites
         for row, timestamp in enumerate(timestamps):
             checkpoint()
             kriging, time = self.system_at(timestamp)
             estimate = targets.solve(kriging, coordinates=sites.at_level(time).coordinates)
             estimate.mean[:] += targets.averaged(sites.mean)
-            distribution = self._distribution(estimate)
-            found.mean[row], found.variance[row] = distribution.mean, distribution.variance
+            self._put(found, row, slice(None), estimate)
         return found
 
     def leave_out(self, steps: Ints) -> tuple[Fields, Floats]:
         """A station leaves with all of its readings."""
-        found = Fields.empty(len(steps), self._record.values.shape[1])
+        found = self._empty(len(steps), self._record.values.shape[1])
         z, held_out = found.mean.copy(), None
         for row, step in enumerate(steps):
             checkpoint()
@@ -101,8 +100,8 @@ class SpaceTimePredictor:
             if held_out is None or not self._whole:
                 held_out = self._without_stations(rows)
             now = self._step[rows] == step
-            distribution, places = self._distribution(held_out.take(now)), self._place[rows[now]]
-            found.mean[row, places], found.variance[row, places] = distribution.mean, distribution.variance
+            places = self._place[rows[now]]
+            distribution = self._put(found, row, places, held_out.take(now))
             z[row, places] = distribution.z(self._record.values[step, places])
         return found, z
 
@@ -161,9 +160,26 @@ class SpaceTimePredictor:
         estimate.mean[:] += self._readings.mean[rows]
         return estimate
 
-    def _distribution(self, estimate: Estimate) -> Distribution:
-        scale = self.transformation
-        return Normal(estimate.mean[0], estimate.variance) if scale is None else BackTransformed(estimate, scale)
+    def fields_of(self, estimate: Estimate) -> Fields:
+        """Return one step's estimate as `predict` does."""
+        fields = self._empty(1, len(estimate.variance))
+        self._put(fields, 0, slice(None), estimate)
+        return fields
+
+    def _empty(self, steps: int, targets: int) -> Fields:
+        fields = Fields.empty(steps, targets)
+        if self.transformation is None:
+            return fields
+        return replace(fields, scaled=Scaled(fields.mean.copy(), fields.mean.copy(), [self.transformation] * steps))
+
+    def _put(self, fields: Fields, row: int, targets: Ints | slice, estimate: Estimate) -> Distribution:
+        """Store an estimate in a step of the fields, and return its distribution."""
+        distribution: Distribution = Normal(estimate.mean[0], estimate.variance)
+        if self.transformation and fields.scaled:
+            fields.scaled.mean[row, targets], fields.scaled.variance[row, targets] = estimate.mean[0], estimate.variance
+            distribution = BackTransformed(estimate, self.transformation)
+        fields.mean[row, targets], fields.variance[row, targets] = distribution.mean, distribution.variance
+        return distribution
 
     def _fit(self, options: SeriesOptions, scale: str | None) -> tuple[str | None, Variogram]:
         survey, (outlines, purpose) = self._record.survey, outlines_of(options.variogram)

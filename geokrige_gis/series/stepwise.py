@@ -24,12 +24,13 @@ from ..options.series import SeriesOptions
 from ..prediction.checks import far_beyond, tally_of
 from ..space.arrays import Array, Floats, Ints
 from ..variogram.model import Variogram
-from .calibration import CALIBRATING_STEPS, calibrated_scales, returned_share
-from .pooling import Pooling, fit_pooling, pooled_variogram
+from .calibration import calibrating_steps
+from .pooling import Pooling, fit_pooling, pooled_variogram, with_least_scale
+from .rain import returned_share
 from .record import Record
 from .steps import StationDesign, Steps, on_scale, transformation_at, without_empty_steps
 from .systems import Kriged, Rules, StepSystems
-from .targets import Fields, Targets
+from .targets import Fields, Scaled, Targets
 from .timeline import texts_of
 
 # A place is dry where the kriged chance of rain is below this.
@@ -70,7 +71,7 @@ class StepPredictor:
         self._returned = float(stored["returned"]) if stored else 0.0
         self._forget()
         if not stored and (parameters.calibrated or self._occurrence):
-            self._calibrate()
+            self._fit_to_errors()
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -79,9 +80,9 @@ class StepPredictor:
             "returned": self._returned,
         }
 
-    def _calibrate(self) -> None:
-        """For rain, on the wet readings: dry ones agree too easily."""
-        steps = np.sort(np.random.default_rng(0).permutation(self.validated)[:CALIBRATING_STEPS])
+    def _fit_to_errors(self) -> None:
+        """Fit the rain that the mask returns, and the least scale of a step. Dry readings agree too easily to show that."""
+        steps = calibrating_steps(self.validated)
         amount, *occurrence = (one.leave_one_out() for one in self._systems(steps))
         observed = self._record.values[steps]
         found, z = self._in_units(amount, steps, observed)
@@ -89,7 +90,7 @@ class StepPredictor:
             self._returned = returned_share(found.mean + 0 * observed, wet.mean, wet.mean >= _WET)
         if self._parameters.calibrated:
             z = self.leave_out(steps)[1] if occurrence else z
-            scales = calibrated_scales(
+            scales = with_least_scale(
                 self.pooling.scales, np.where(observed > 0, z, np.nan) if self._rain else z, steps
             )
             self.pooling = replace(self.pooling, scales=scales)
@@ -181,19 +182,22 @@ class StepPredictor:
 
     def _in_units(self, kriged: Kriged, numbers: Ints, observed: Floats | None = None) -> tuple[Fields, Floats]:
         z = np.empty(0) if observed is None else standardized(observed - kriged.mean, kriged.variance)
-        for row in (
-            np.flatnonzero(np.isfinite(self._values[numbers]).any(axis=1)) if kriged.lagrange is not None else ()
-        ):
+        if kriged.lagrange is None:
+            return Fields(kriged.mean, kriged.variance), z
+        scaled = Scaled(kriged.mean, kriged.variance, [None] * len(numbers))
+        fields = replace(Fields.empty(*kriged.mean.shape), scaled=scaled)
+        for row in np.flatnonzero(np.isfinite(self._values[numbers]).any(axis=1)):
             transformation = transformation_at(self.steps.stations, self._values[numbers[row]], self._parameters)
-            assert transformation is not None and kriged.lagrange is not None
+            assert transformation is not None
             estimate = Estimate(
                 kriged.mean[row, None], kriged.variance[row], kriged.lagrange[row], kriged.lagrange[row]
             )
-            found = BackTransformed(estimate, transformation)
+            distribution = BackTransformed(estimate, transformation)
             if observed is not None:
-                z[row] = found.z(observed[row])
-            kriged.mean[row], kriged.variance[row] = found.mean, found.variance
-        return Fields(kriged.mean, kriged.variance), z
+                z[row] = distribution.z(observed[row])
+            scaled.transformations[row] = transformation
+            fields.mean[row], fields.variance[row] = distribution.mean, distribution.variance
+        return fields, z
 
     def _errors(self, step: int) -> Floats:
         error, values = self.steps.stations.error, self._values[step]

@@ -45,7 +45,7 @@ def series_summary(series: FittedSeries) -> dict[str, Any]:
         "variogram": str(series.predictor.variogram),
         "variogram_fitted": parameters.fitted,
         **{name: getattr(parameters, name) for name in ("trend", "transformation", "minimum", "maximum")},
-        "uncertainty": "calibrated" if parameters.calibrated and not series.predictor.across_time else "model",
+        "uncertainty": "calibrated" if parameters.calibrated and series.calibration else "model",
         "validation_without_stacks": series.without_stacks,
         **series.predictor.details(),
         "options": series.options,

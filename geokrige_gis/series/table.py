@@ -13,7 +13,7 @@ from ..errors import InputError, OptionError, counted, listed
 from ..feedback import notify, notify_about
 from ..inputs.dates import parse_dates
 from ..inputs.fields import find_field, folded, ids_of, numeric_field
-from ..inputs.measurements import MOST_TRACE, reported_numbers
+from ..inputs.measurements import MOST_TRACE, reported_numbers, without_round_off
 from ..inputs.numbers import looks_numeric, nodata_codes
 from ..inputs.selection import check_repeats, is_quantity
 from ..inputs.units import stated_unit, unit_factors
@@ -201,6 +201,7 @@ def _without_codes(values: Floats, name: str, options: SeriesOptions) -> Floats:
     for code in options.nodata:
         dropped(np.isclose(values, code, rtol=1e-6, atol=0), ", as told.")
     dropped(nodata_codes(values), ", a usual code for no data. Name any other code with `nodata`.")
+    values = without_round_off(values, keep_positive=bool(options.transformation))
     if options.variable == "precipitation" and (negative := values[values < 0]).size:
         raise InputError(
             f"{name} is precipitation, but has {counted(negative, 'negative value')} ({listed(f'{one:g}' for one in np.unique(negative))}). "

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from scipy import sparse
@@ -14,10 +14,13 @@ from ..inputs.auxiliary import Auxiliary
 from ..kriging.areal import Areas
 from ..kriging.estimate import Estimate
 from ..kriging.kriging import Kriging
+from ..kriging.transformations import Transformation
 from ..methods.design import Design
 from ..space.arrays import Array, Floats, Ints
 from ..space.samples import Sites
 from ..variogram.model import Variogram
+
+_POINTS_A_SIDE = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +45,49 @@ class Targets:
             else kriging.predict_areas(Areas(sites, self.shares))
         )
 
+    def as_points(self) -> tuple[Targets, sparse.csr_matrix]:
+        """Return the points of cells or areas, and each one's shares of those. A cell's have the drift of its centre."""
+        if self.edges is None:
+            return replace(self, shares=None), self.shares
+        owners = np.repeat(np.arange(len(self)), _POINTS_A_SIDE**2)
+        steps = (np.indices((_POINTS_A_SIDE,) * 2).reshape(2, -1).T + 0.5) / _POINTS_A_SIDE - 0.5
+        offsets = np.einsum("pe,eac->cpa", steps, self.edges.reshape(2, -1, len(self))).reshape(len(owners), -1)
+        sites = self.sites.take(owners)
+        sites.coordinates[:, : offsets.shape[1]] += offsets
+        points = Targets(sites, lambda source: self.read(source)[owners])
+        return points, Areas.of(sites, np.ones(len(owners)), owners, len(self)).shares
+
+    @property
+    def is_areal(self) -> bool:
+        return self.edges is not None or self.shares is not None
+
     def averaged(self, values: Floats) -> Floats:
         """From the sites, on the last axis, to the targets."""
         return values if self.shares is None else (self.shares @ values.T).T
+
+
+@dataclass(frozen=True, eq=False)
+class Scaled:
+    """What was kriged under a transformation, as (step, target). A step without readings has no transformation."""
+
+    mean: Floats
+    variance: Floats
+    transformations: list[Transformation | None]
+
+
+class StepField(NamedTuple):
+    """One step, in the data's units and on the scale that was kriged."""
+
+    mean: Floats
+    variance: Floats
+    kriged: Floats
+    kriged_variance: Floats
+    transformation: Transformation | None = None
+
+    @property
+    def estimate(self) -> Estimate:
+        unused = np.zeros(len(self.kriged))
+        return Estimate(self.kriged[None], self.kriged_variance, unused, unused)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,10 +97,19 @@ class Fields:
     mean: Floats
     variance: Floats
     tally: Counter[str] = field(default_factory=Counter)
+    scaled: Scaled | None = None
+    # Probabilities and quantiles by name.
+    products: dict[str, Floats] = field(default_factory=dict)
 
     @classmethod
     def empty(cls, steps: int, targets: int) -> Fields:
         return cls(np.full((steps, targets), np.nan), np.full((steps, targets), np.nan))
+
+    def step(self, row: int) -> StepField:
+        mean, variance, scaled = self.mean[row], self.variance[row], self.scaled
+        if scaled is None:
+            return StepField(mean, variance, mean, variance)
+        return StepField(mean, variance, scaled.mean[row], scaled.variance[row], scaled.transformations[row])
 
 
 class SeriesPredictor(Protocol):

@@ -17,12 +17,11 @@ from ..variogram.automatic import FEW
 from .disagreements import Disagreement, blocked_gauges, find_disagreements
 from .model import FittedSeries
 from .record import Record
-from .targets import Targets
+from .targets import Fields, Targets
 from .timeline import texts_of
 
 _STEPS_AT_ONCE = 256
 _SPIKE = 12
-_Z90 = 1.6448536269514722
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +31,8 @@ class SeriesValidation:
     prediction: Floats
     variance: Floats
     z: Floats
+    # Whether each reading lies between the quantiles at 5% and 95%.
+    inside: Flags
     disagreements: tuple[Disagreement, ...]
 
     @property
@@ -61,7 +62,9 @@ class SeriesValidation:
         counts = np.isfinite(values).sum(axis=1, keepdims=True)
         by_mean = (np.nansum(values, axis=1, keepdims=True) - values) / np.maximum(counts - 1, 1)
         by_mean = np.where(counts > 1, by_mean, np.nanmean(values))
-        found["gain_over_mean"] = gain_over(by_mean[scored], values[scored], (values - self.prediction)[scored])
+        found["gain_over_mean"] = gain_over(
+            (values - by_mean)[scored], values[scored], (values - self.prediction)[scored]
+        )
         if self.series.is_precipitation:
             found["wet_or_dry_right"] = float(np.mean((self.prediction[scored] > 0) == (values[scored] > 0)))
         return found
@@ -113,9 +116,11 @@ class SeriesValidation:
         }
 
     def _scores(self, *where: Any) -> dict[str, float]:
-        observed, z = self.series.record.values[where], self.z[where]
-        residual, z = observed - self.prediction[where], z[self.judged[where]]
-        scores = {"count": len(residual), **error_scores(residual, z), "coverage90": mean_of(np.abs(z) <= _Z90)}
+        observed = self.series.record.values[where]
+        residual = observed - self.prediction[where]
+        judged = self.judged[where]
+        coverage = mean_of(self.inside[where][judged])
+        scores = {"count": len(residual), **error_scores(residual, self.z[where][judged]), "coverage90": coverage}
         if self.series.is_precipitation:
             scores["volume_bias"] = float(-residual.sum() / observed.sum()) if observed.any() else np.nan
         return scores
@@ -125,11 +130,13 @@ def validate_series(series: FittedSeries) -> SeriesValidation:
     """The variograms and their scales stay as they were fitted."""
     record, predictor = series.record, series.predictor
     prediction, variance, z = np.full((3, *record.values.shape), np.nan)
+    inside = np.zeros(record.values.shape, bool)
     with one_blas_thread():
         for start in range(0, len(predictor.validated), _STEPS_AT_ONCE):
             steps = predictor.validated[start : start + _STEPS_AT_ONCE]
-            found, z[steps] = predictor.leave_out(steps)
-            prediction[steps], variance[steps] = series.bounded(found).mean, found.variance
+            found, z[steps] = series.leave_out(steps)
+            prediction[steps], variance[steps] = found.mean, found.variance
+            inside[steps] = _inside(series, found, record.values[steps])
     residual = record.values - prediction
     if np.isnan(residual).all():
         raise InputError("No step has two stations within reach of each other, so none can be left out.")
@@ -137,11 +144,25 @@ def validate_series(series: FittedSeries) -> SeriesValidation:
     telling = (record.values > 0) | (prediction > 0) if series.is_precipitation else True
     blocked = blocked_gauges(record.values, prediction, z) if series.is_precipitation else []
     disagreements = find_disagreements(np.where(telling, z, np.nan), residual, record.survey.samples.tree, blocked)
-    validation = SeriesValidation(series, prediction, variance, z, disagreements)
+    validation = SeriesValidation(series, prediction, variance, z, inside, disagreements)
     _note_spikes(record, *validation.spikes)
     _note_calibration(validation)
     announce_disagreements(validation)
     return validation
+
+
+def _inside(series: FittedSeries, left_out: Fields, observed: Floats) -> Flags:
+    """Return whether each reading lies in its 90% interval. Steps on one scale are taken as one."""
+    if left_out.scaled:
+        steps = [left_out.step(row) for row in range(len(observed))]
+    else:
+        steps = [Fields(left_out.mean.reshape(1, -1), left_out.variance.reshape(1, -1)).step(0)]
+    distributions = [series.distribution(step) for step in steps]
+    low, high = (
+        np.reshape([distribution.quantile(probability) for distribution in distributions], observed.shape)
+        for probability in (0.05, 0.95)
+    )
+    return (low <= observed) & (observed <= high)
 
 
 def announce_disagreements(validation: SeriesValidation) -> None:

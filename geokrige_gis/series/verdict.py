@@ -1,52 +1,39 @@
-"""How far to trust a series, in plain words."""
+"""How far to trust a series: a map's verdict, with what only a series can show."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 
-import numpy as np
-
-from ..errors import number
 from ..feedback import Notice
-from ..selection.verdict import Beyond, Verdict
+from ..inputs.survey import Survey
+from ..selection.skill import Skill, explained_share
+from ..selection.verdict import Beyond, Verdict, judge
 from .validation import SeriesValidation
 
+_MOST_VOLUME_BIAS = 0.05
 
-def series_verdict(validation: SeriesValidation | None, beyond: Beyond, notices: Iterable[Notice]) -> Verdict:
+
+def series_verdict(
+    survey: Survey, validation: SeriesValidation | None, beyond: Beyond, notices: Iterable[Notice]
+) -> Verdict:
     if validation is None:
-        return Verdict("poor", "This series could not be checked.", ("See the notices below.",))
-    scores, field = validation.scores, validation.series.record.survey.field
-    gain = scores["gain_over_mean"]
-    sentences = [
-        f"At a station that it has not seen, a step is typically off by {number(scores['rmse'])} (in the units of {field}).",
-        f"That is {gain:.0%} less than with the mean of the other stations."
-        if gain >= 0.005
-        else "That is no better than the mean of the other stations.",
-    ]
-    if np.isfinite(scores["coverage90"]):
-        sentences.append(
-            f"The 90% intervals held {scores['coverage90']:.0%} of the {'wet ' * validation.series.is_precipitation}readings."
+        return judge(None, survey, beyond, notices, noun="series")
+    scores = validation.scores
+    explained = explained_share(scores["gain_over_mean"])
+    skill = Skill(scores, explained, int(validation.scored.sum()), "At a station that it has not seen")
+    remarks = []
+    volume_bias = scores.get("volume_bias", float("nan"))
+    if abs(volume_bias) >= 0:
+        remarks.append(f"The total is {abs(volume_bias):.1%} too {'high' if volume_bias > 0 else 'low'}.")
+    if (alone := validation.series.without_stacks) and scores["rmse"]:
+        change = alone["rmse"] / scores["rmse"] - 1
+        remarks.append(
+            f"From the stations alone, without the drift stack, the error is {abs(change):.0%} {'larger' if change > 0 else 'smaller'}."
         )
-    if np.isfinite(volume := scores.get("volume_bias", np.nan)):
-        sentences.append(f"The total is {abs(volume):.1%} too {'high' if volume > 0 else 'low'}.")
-    if alone := validation.series.without_stacks:
-        sentences.append(
-            f"From the stations alone, without the drift stack, it would be off by {number(alone['rmse'])}."
-        )
-    if grouped := bool(beyond.held and beyond.held.is_tight):
-        sentences.append("The stations lie in groups, so between those the errors are larger than these.")
-    sentences += beyond.in_words(validation.series.record.survey)
-    if gain < 0.05:
-        return Verdict("poor", "Do not rely on the patterns in these maps.", tuple(sentences))
-    if extrapolated := beyond.verdict(tuple(sentences)):
-        return extrapolated
-    if (
-        grouped
-        or validation.disagreements
-        or any(one.serious for one in notices)
-        or scores["coverage90"] < 0.8
-        or abs(volume) > 0.05
-    ):
-        sentences += ["Some stations disagree with their neighbours for long periods."] * bool(validation.disagreements)
-        return Verdict("fair", "Use this series with care.", tuple(sentences))
-    return Verdict("good", "This series predicts well between the stations.", tuple(sentences))
+    if validation.disagreements:
+        remarks.append("Some stations disagree with their neighbours for long periods.")
+    grouped = bool(beyond.held and beyond.held.is_tight)
+    if grouped:
+        remarks.append("The stations lie in groups, so between those the errors are larger than these.")
+    doubtful = grouped or bool(validation.disagreements) or abs(volume_bias) > _MOST_VOLUME_BIAS
+    return judge(skill, survey, beyond, notices, remarks, noun="series", doubtful=doubtful)

@@ -81,7 +81,7 @@ def grid_per_step(
     }
     # Maps of another period would mix with these.
     earlier = re.compile(
-        rf"{forcing.name}(_variance|_standard_error|_(exceed|quantile)_\w+?)?(_\d{{4}}-\d\d-\d\d(T\d+)?)+\.(tif|asc|prj)"
+        rf"{forcing.name}(_variance|_standard_error|_median|_(exceed|quantile)_\w+?)?(_\d{{4}}-\d\d-\d\d(T\d+)?)+\.(tif|asc|prj)"
     )
     old = [path for path in folder.iterdir() if earlier.fullmatch(path.name)] if folder.is_dir() else []
     paths = [path for own in files.values() for file in own for path in raster_files(file.path, grid)]

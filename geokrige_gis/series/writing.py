@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +22,7 @@ from ..outputs.summary import grid_json
 from ..outputs.tables import write_csv
 from ..prediction.layout import spread_over
 from ..prediction.targets import targets_of
-from ..selection.verdict import Beyond, Verdict
+from ..selection.verdict import Beyond, Verdict, verdict_json
 from ..space.arrays import Floats
 from ..space.protocols import Layer
 from .forcing import Forcing
@@ -215,7 +215,9 @@ def _format(output: Path, options: ForcingOptions, preset: Preset | None) -> str
                 f"{preset.title} reads no {kind} file. Name a folder as the output, and leave `format` out."
             )
         further = [
-            name for name in ("with_variance", "standard_error", "exceed", "quantiles") if getattr(options, name)
+            name
+            for name in ("with_variance", "standard_error", "exceed", "quantiles", "median")
+            if getattr(options, name)
         ]
         if further and (preset is PRESETS["lisflood"] or not mapped):
             raise OptionError(
@@ -295,16 +297,13 @@ def _describe(
         Beyond.of(finished.series.record.survey, mapped),
         finished.validation.to_json() if finished.validation else {},
     )
-    finished.verdict = series_verdict(finished.validation, beyond, [*finished.series.notices, *notices])
+    finished.verdict = series_verdict(
+        finished.series.record.survey, finished.validation, beyond, [*finished.series.notices, *notices]
+    )
     summary = {
         **series_summary(finished.series),
         "validation": scores or None,
-        "verdict": {
-            **asdict(finished.verdict),
-            "sentences": list(finished.verdict.sentences),
-            **{name: scores.get(name) for name in ("scheme", "rmse", "coverage90")},
-            "beyond": beyond.to_json(),
-        },
+        "verdict": verdict_json(finished.verdict, scores, beyond),
         "output": {
             "name": finished.forcing.name,
             "units": finished.forcing.units,

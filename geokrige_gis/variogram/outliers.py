@@ -31,11 +31,12 @@ def find_outliers(observations: Observations) -> Flags:
     # A value that is known to be uncertain is no outlier for being off.
     excess = np.maximum(squared - FAR**2 * observations.error, 0)
     squared = np.maximum(excess, np.minimum(squared, np.median(observations.error)))
-    order, most = np.argsort(-excess, kind="stable"), max(1, count // 10)
+    order = np.argsort(-excess, kind="stable")
+    # Samples that equal their neighbours, as in a dry area, say nothing of how far others may depart.
+    varying = (squared[order] > 0) + 1e-9
+    most = max(1, np.count_nonzero(squared) // 10)
     # Dense samples that agree, as along a shore, are no measure for sparse ones: those count by the area they stand for.
     areas = np.minimum(reach, np.partition(reach, -_NEIGHBORS)[-_NEIGHBORS]) ** 2
-    # Samples that equal their neighbours, as in a dry area, are no measure either.
-    varying = (squared[order] > 0) + 1e-9
     # Each candidate is set against all milder departures, so that two outliers do not mask one another.
     milder = np.maximum(
         *(_later(squared[order] * weights) / _later(weights) for weights in (varying, varying * areas[order]))

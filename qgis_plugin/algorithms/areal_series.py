@@ -19,7 +19,7 @@ class ArealSeries(SeriesAlgorithm):
     SHOWN = "input table id value variable units stamp at drift preset"
     ADVANCED = (
         f"start end {TABLE} empty_steps pooling axes {MODEL} method minimum maximum {DRIFT} append "
-        f"drift_fields {LINEAR} exceed quantiles name error_variance classes {READING}"
+        f"drift_fields {LINEAR} exceed quantiles median name error_variance classes {READING}"
     )
     CHANGED = {
         "input": {"label": "Stations", "help": "A point for each station, with its id."},

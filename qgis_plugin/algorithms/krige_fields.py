@@ -29,7 +29,7 @@ class KrigeFields(Algorithm):
     OPTIONS = (FitOptions, MapOptions)
     SHOWN = "input fields drift like cell mask minimum"
     ADVANCED = (
-        f"method transformation fitting neighbors {LINEAR} {GRID} exceed quantiles {DRIFT} classes "
+        f"method transformation fitting neighbors {LINEAR} {GRID} exceed quantiles median {DRIFT} classes "
         f"class_polygons class_field {NONDETECTS} {LINES} class_bands classes_field {READING} threads"
     )
     OUTPUTS = (_FOLDER, _INDEX)

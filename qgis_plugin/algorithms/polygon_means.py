@@ -24,7 +24,7 @@ class PolygonMeans(TargetAlgorithm):
     )
     SHOWN = "input field at drift exceed minimum"
     ADVANCED = (
-        f"{MODEL} method transformation quantiles maximum error_variance outliers {DRIFT} classes "
+        f"{MODEL} method transformation quantiles median maximum error_variance outliers {DRIFT} classes "
         f"class_polygons class_field mean {NONDETECTS} {LINES} period class_bands classes_field {SECONDARY} "
         f"{READING}"
     )

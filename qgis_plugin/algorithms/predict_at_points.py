@@ -21,7 +21,7 @@ class PredictAtPoints(TargetAlgorithm):
     )
     SHOWN = "input field at drift exceed minimum"
     ADVANCED = (
-        f"{MODEL} {LINEAR} method transformation quantiles maximum error_variance {DRIFT} classes "
+        f"{MODEL} {LINEAR} method transformation quantiles median maximum error_variance {DRIFT} classes "
         f"class_polygons class_field min_class_size mean z use_z categorical thresholds {NONDETECTS} {LINES} "
         f"period class_bands classes_field {SECONDARY} drift_fields {READING}"
     )

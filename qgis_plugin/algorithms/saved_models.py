@@ -38,7 +38,7 @@ class PredictFromModel(TargetAlgorithm):
         "For example: the model of a nitrate map, and the groundwater bodies."
     )
     SHOWN = "model at exceed"
-    ADVANCED = "quantiles"
+    ADVANCED = "quantiles median"
     CHANGED = {
         "at": {
             "kind": "shapes",
@@ -61,7 +61,7 @@ class SeriesFromModel(SeriesAlgorithm):
     )
     SHOWN = "model start end like cell mask at preset"
     ADVANCED = (
-        f"dates {GRID} block exceed quantiles standard_error name format with_variance compress append "
+        f"dates {GRID} block exceed quantiles median standard_error name format with_variance compress append "
         "realizations seed threads"
     )
     OUTPUTS = (

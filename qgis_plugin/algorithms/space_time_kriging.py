@@ -19,7 +19,7 @@ class SpaceTimeKriging(SeriesAlgorithm):
     SHOWN = "input table id value dates drift like cell mask"
     ADVANCED = (
         f"at start end space_time_model variogram units {TABLE} minimum maximum {DRIFT} {GRID} with_variance "
-        f"exceed quantiles realizations seed {READING} threads"
+        f"exceed quantiles median realizations seed {READING} threads"
     )
     CHANGED = {
         "input": {"label": "Stations", "help": "A point for each station, with its id."},

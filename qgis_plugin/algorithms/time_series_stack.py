@@ -20,7 +20,7 @@ class TimeSeriesStack(SeriesAlgorithm):
     SHOWN = "input table id value variable units stamp drift like cell mask preset"
     ADVANCED = (
         f"start end {TABLE} empty_steps pooling axes {MODEL} method transformation minimum maximum {DRIFT} "
-        f"{GRID} block format with_variance compress append {LINEAR} exceed quantiles name error_variance "
+        f"{GRID} block format with_variance compress append {LINEAR} exceed quantiles median name error_variance "
         f"classes standard_error {READING} threads"
     )
     CHANGED = {

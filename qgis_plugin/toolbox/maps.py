@@ -14,6 +14,7 @@ from geokrige_gis.core import (
     Overview,
     Products,
     RasterLayout,
+    mean_misleads,
     render,
     save_model,
     write_map,
@@ -41,6 +42,7 @@ TREND = Output("raster", "TREND_MAP", "Trend, with the method residual", usual=F
 RESIDUAL = Output("raster", "RESIDUAL_MAP", "Residual, with the method residual", usual=False)
 RASTERS = {
     "prediction": outputs.PREDICTION,
+    "median": outputs.MEDIAN,
     "standard_error": outputs.STANDARD_ERROR,
     "variance": outputs.VARIANCE,
     "exceedance": outputs.EXCEEDANCE,
@@ -60,6 +62,7 @@ class MapAlgorithm(Algorithm):
         replace(outputs.VARIANCE, usual=False),
         outputs.EXCEEDANCE,
         outputs.QUANTILES,
+        outputs.MEDIAN,
         outputs.REPORT,
         outputs.SAVED_MODEL,
         outputs.VARIOGRAM_TEXT,
@@ -70,7 +73,12 @@ class MapAlgorithm(Algorithm):
         mapping = run.options(MapOptions, components=run.wants(TREND) or run.wants(RESIDUAL))
         model = run.model(mapping)
         mapping = replace(mapping, standard_error=run.wants(outputs.STANDARD_ERROR) and not model.survey.categories)
-        layouts = Products.of(model, mapping).layouts
+        mapping = replace(mapping, median=run.wants(outputs.MEDIAN))
+        misleads = mean_misleads(model)
+        layouts = Products.of(model, replace(mapping, median=mapping.median or misleads)).layouts
+        if misleads:
+            run.require(outputs.MEDIAN)
+            layouts = {"median": layouts["median"], **layouts}
         if model.parameters.thresholds and "exceedance" in layouts:
             # The probability is what these methods are for.
             layouts = {"exceedance": layouts["exceedance"], **layouts}
@@ -79,7 +87,8 @@ class MapAlgorithm(Algorithm):
         made = write_map(model, mapping, paths, render, overwrite=True)
         field = model.survey.field
         run.save(partial(save_model, model))
-        run.conclude(made.summary["variogram"], made.summary["validation"], made.assessment.verdict(made.notices))
+        scores = made.summary["spatial_validation"] or made.summary["validation"]
+        run.conclude(made.summary["variogram"], scores, made.assessment.verdict(made.notices))
         show_rasters(
             run,
             field,
@@ -111,7 +120,7 @@ def show_rasters(
         found = [statistics[band] for band in layout.bands if band in statistics]
         limits = min((one["minimum"] for one in found), default=0), max((one["maximum"] for one in found), default=1)
         colors: Sequence[str] = VARIANCES if output in (outputs.VARIANCE, outputs.STANDARD_ERROR) else VALUES
-        if overview.period and output in (outputs.PREDICTION, outputs.QUANTILES):
+        if overview.period and output in (outputs.PREDICTION, outputs.MEDIAN, outputs.QUANTILES):
             colors, limits = DIRECTIONS, (0, overview.period)
         if output in (outputs.EXCEEDANCE, outputs.PROBABILITY):
             colors, limits = PROBABILITIES, (0, 1)

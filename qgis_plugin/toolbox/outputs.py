@@ -66,6 +66,7 @@ def scores(*names: str) -> tuple[Output, ...]:
 
 
 PREDICTION = Output("raster", "PREDICTION", "Prediction")
+MEDIAN = Output("raster", "MEDIAN", "Median", usual=False)
 STANDARD_ERROR = Output("raster", "STANDARD_ERROR", "Standard error")
 VARIANCE = Output("raster", "VARIANCE", "Variance")
 EXCEEDANCE = Output("raster", "EXCEEDANCE", "Exceedance probability")

@@ -76,6 +76,6 @@ class TargetAlgorithm(Algorithm):
         run.save(partial(save_model, fitted))
         run.conclude(
             model.predictor.kriging.variogram,
-            found.plain.to_json() if found.plain else None,
+            found.validation.to_json() if found.validation else None,
             found.verdict(run.notices),
         )
