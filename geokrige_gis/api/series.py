@@ -48,8 +48,8 @@ class SeriesValidation:
     """Scores with each station left out in turn.
 
     Attributes:
-        rmse, mae, bias, mean_squared_z, coverage90: As for a single map, over all steps. For precipitation, the
-            last two are of the wet readings.
+        rmse, mae, bias, mean_squared_z, coverage90: As for a single map, over all steps. For precipitation,
+            `mean_squared_z` is of the wet readings, and `coverage90` of those where rain was predicted.
         gain_over_mean: One minus the RMSE over that of the other stations' mean at each step.
         volume_bias: For precipitation, the predicted total over the measured one, less one.
         stations: A point layer with those scores for each station, and whether it is `flagged`.

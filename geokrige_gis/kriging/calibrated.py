@@ -13,8 +13,7 @@ from .distributions import Distribution, standardized
 from .tabulated import NODES, WEIGHTS, located
 from .transformations import Transformation
 
-# A linear estimate is held between the quantiles at this probability from either end.
-_HELD_WITHIN = 0.01
+_NEWTON_STEPS = 3
 _BISECTIONS = 12
 
 
@@ -22,32 +21,34 @@ _BISECTIONS = 12
 class BackTransform:
     """The way from the scale that is kriged to the data's units.
 
-    Beyond the samples nothing shows that the curve goes on, and a logarithm's would make a mean of values that were never
-    seen. So outside `curved`, which is on the scale, the way is the tangent. A place that is kriged above `curved` takes
-    the tangent at its own value, and so keeps its median.
+    Beyond the largest sample and the largest error, nothing shows that the curve goes on, and a logarithm's would make a
+    mean of values that were never seen. So there the way is the tangent.
     """
 
     transformation: Transformation | None = None
+    # The scores between which it is the curve.
     curved: tuple[float, float] = (-np.inf, np.inf)
     # The lowest and the highest possible value.
     limits: tuple[float, float] = (-np.inf, np.inf)
+    # The number of errors that were seen.
+    effective_size: float = np.inf
 
     def forward(self, values: Floats) -> Floats:
         """Return the samples' values on the scale."""
         return self.transformation.forward(values) if self.transformation else values
 
-    def values(self, scores: Floats, kriged: Floats) -> Floats:
-        """Return the values of scores at places with these kriged ones."""
+    def values(self, scores: Floats, top: Floats) -> Floats:
+        """Return the values of scores at places where the curve ends at `top`."""
         if self.transformation is None:
             return np.clip(scores, *self.limits)
-        on_curve = np.clip(scores, *self._ends(kriged))
+        on_curve = np.clip(scores, self.curved[0], top)
         values = self.transformation.inverse(on_curve)
         if np.isfinite(self.curved).any():
             with np.errstate(divide="ignore"):
                 values += (scores - on_curve) / self.transformation.slope(values)
         return np.clip(values, *self.limits)
 
-    def cutoff(self, threshold: float, kriged: Floats) -> Floats | float:
+    def cutoff(self, threshold: float, top: Floats) -> Floats | float:
         """Return the score above which the value is above the threshold."""
         if not self.limits[0] <= threshold < self.limits[1]:
             return np.inf if threshold >= self.limits[1] else -np.inf
@@ -56,7 +57,7 @@ class BackTransform:
         score = self.transformation.cutoff(threshold)
         if np.isinf(self.curved).all():
             return score
-        on_curve = np.clip(score, *self._ends(kriged))
+        on_curve = np.clip(score, self.curved[0], top)
         value = self.transformation.inverse(on_curve)
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(on_curve == score, score, on_curve + (threshold - value) * self.transformation.slope(value))
@@ -81,15 +82,19 @@ class BackTransform:
                 low = middle
         return up_to(high)
 
-    def _ends(self, kriged: Floats) -> tuple[float, Floats]:
-        return self.curved[0], np.maximum(self.curved[1], kriged)
+    def top(self, kriged: Floats, spread: Floats, error_quantiles: Floats) -> Floats:
+        """Return the score at which the curve ends at each place. That is never below the kriged one, whose value stays."""
+        if np.isinf(self.curved[1]):
+            return np.full(len(kriged), np.inf)
+        largest_error = np.interp(special.ndtri(1 - 0.5 / self.effective_size), NODES, error_quantiles)
+        return np.maximum(kriged, np.minimum(self.curved[1], kriged + spread * largest_error))
 
 
 class Calibrated(Distribution):
     """The value is `back(kriged + spread · e)`, where e has the `error_quantiles`.
 
-    The prediction is the `linear` estimate, held within the distribution; without one it is the distribution's mean.
-    The variance is the mean squared distance from the prediction.
+    The prediction is always its mean. With a `linear` estimate, the distribution is moved along its scale until that is the
+    mean, but by no more than its standard deviation. So the estimate is held within what the distribution allows.
     """
 
     def __init__(
@@ -98,13 +103,15 @@ class Calibrated(Distribution):
         self._kriged = kriged
         self._spread = spread
         self._error_quantiles = error_quantiles
+        self._error_variance = float(WEIGHTS @ error_quantiles**2)
         self._back = back
-        mean, variance = self._moments()
-        if linear is None:
-            self.mean = mean
+        self._top = back.top(kriged, spread, error_quantiles)
+        if back.transformation is None and np.isinf(back.limits).all():
+            self.mean, self.variance = kriged, spread**2 * self._error_variance
+        elif linear is None:
+            self.mean, self.variance, _ = self._moments()
         else:
-            self.mean = np.clip(linear, self.quantile(_HELD_WITHIN), self.quantile(1 - _HELD_WITHIN))
-        self.variance = variance + (self.mean - mean) ** 2
+            self._move_to(linear)
 
     def quantile(self, level: float | Floats) -> Floats:
         node, share = located(special.ndtri(level))
@@ -112,7 +119,7 @@ class Calibrated(Distribution):
         return self._value(low + share * (high - low)) + 0.0
 
     def exceedance(self, threshold: float) -> Floats:
-        gap = self._back.cutoff(threshold, self._kriged) - self._kriged
+        gap = self._back.cutoff(threshold, self._top) - self._kriged
         with np.errstate(divide="ignore", invalid="ignore"):
             error = np.where((gap == 0) & (self._spread == 0), np.inf, gap / self._spread)
         return special.ndtr(-self._normal_score(error))
@@ -122,20 +129,35 @@ class Calibrated(Distribution):
             scores = self._back.forward(observed)
         # A value at a limit says only that the field is beyond it.
         known = np.isfinite(scores) & (self._back.limits[0] < observed) & (observed < self._back.limits[1])
-        variance = self._spread**2 * (WEIGHTS @ self._error_quantiles**2)
+        variance = self._spread**2 * self._error_variance
         return standardized(np.where(known, scores, np.nan) - self._kriged, variance)
 
     def _value(self, error: Floats | float) -> Floats:
-        return self._back.values(self._kriged + self._spread * error, self._kriged)
+        return self._back.values(self._kriged + self._spread * error, self._top)
 
-    def _moments(self) -> tuple[Floats, Floats]:
+    def _moments(self) -> tuple[Floats, Floats, Floats]:
+        """Return the mean, the variance, and by how much the mean changes with e."""
         center = self._value(0.0)
-        first, second = np.zeros((2, len(center)))
+        first, second, slope = np.zeros((3, len(center)))
         for error, weight in zip(self._error_quantiles, WEIGHTS, strict=True):
             offset = self._value(error) - center
-            first += weight * offset
-            second += weight * offset**2
-        return center + first, np.maximum(second - first**2, 0)
+            weighted = weight * offset
+            first += weighted
+            second += weighted * offset
+            slope += weighted * error
+        return center + first, np.maximum(second - first**2, 0), slope / self._error_variance
+
+    def _move_to(self, linear: Floats) -> None:
+        start, farthest = self._kriged, np.sqrt(self._error_variance)
+        shift = np.zeros(len(start))
+        mean, self.variance, slope = self._moments()
+        for _ in range(_NEWTON_STEPS):
+            step = np.divide(linear - mean, slope, out=np.zeros(len(start)), where=slope > 0)
+            shift = np.clip(shift + step, -farthest, farthest)
+            self._kriged = start + shift * self._spread
+            self._top = self._back.top(self._kriged, self._spread, self._error_quantiles)
+            mean, self.variance, slope = self._moments()
+        self.mean = np.where((np.abs(shift) < farthest) & (slope > 0), np.clip(linear, *self._back.limits), mean)
 
     def _normal_score(self, error: Floats) -> Floats:
         quantiles = self._error_quantiles

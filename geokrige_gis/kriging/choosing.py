@@ -9,6 +9,13 @@ import numpy as np
 from ..space.arrays import Floats, Ints
 
 
+def joint_losses(crps: Sequence[Floats], errors: Sequence[Floats]) -> list[Floats]:
+    """Return losses that judge a distribution and its prediction alike, by the relative changes of CRPS and RMSE."""
+    usual_crps = np.nanmean(crps[0]) or 1.0
+    usual_square = np.nanmean(errors[0] ** 2) or 1.0
+    return [score / usual_crps + error**2 / (2 * usual_square) for score, error in zip(crps, errors, strict=True)]
+
+
 def first_near_best(losses: Sequence[Floats], groups: Ints) -> int:
     """Return the number of the candidate to take, of those that are listed from the simplest on.
 

@@ -108,4 +108,4 @@ def back_transform(
     low, high = limits
     if uncertainty.stops_at_zero:
         low = min(max(low, 0.0), high)
-    return BackTransform(transformation, uncertainty.curved, (low, high))
+    return BackTransform(transformation, uncertainty.curved, (low, high), uncertainty.calibration.effective_size)

@@ -156,7 +156,7 @@ def _keeping_total(candidate: _Candidate, plain: LinearPredictor, held: HeldOut)
 
 
 def _mean_is_better(candidate: _Candidate, plain: LinearPredictor, observed: Floats) -> bool:
-    """Whether the distribution's mean has clearly smaller squared errors than the linear estimate."""
+    """Whether the distribution validates clearly better about its own mean than about the linear estimate."""
     back = back_transform(candidate.uncertainty, plain)
-    losses = [(observed - candidate.distribution(back, linear=linear).mean) ** 2 for linear in (True, False)]
+    losses = [candidate.distribution(back, linear=linear).crps(observed) for linear in (True, False)]
     return first_near_best(losses, candidate.held.groups) == 1

@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import GeoKrigeError, OptionError
 from ..feedback import Notice, listener, notify, recording
 from ..inputs.survey import Survey
-from ..kriging.choosing import first_near_best
+from ..kriging.choosing import first_near_best, joint_losses
 from ..kriging.marginal import Marginal
 from ..methods.candidates import candidates_for, label_of
 from ..methods.choice import PARTICULAR
@@ -154,16 +154,13 @@ def _gain(candidate: Candidate, other: Candidate, score: str) -> float:
 
 
 def _first_near_best(candidates: list[Candidate]) -> int:
-    """Judge each by its distribution and its prediction alike: by the relative changes of its CRPS and its RMSE."""
-    simplest = candidates[0].validation.scores
+    """A candidate that cannot predict some samples is compared on the rest."""
     count = 1 + max(int(candidate.validation.rows.max()) for candidate in candidates)
-    losses = np.full((len(candidates), count), np.nan)
+    crps, errors = np.full((2, len(candidates), count), np.nan)
     groups = np.zeros(count, np.int64)
-    for row, candidate in zip(losses, candidates, strict=True):
+    for number, candidate in enumerate(candidates):
         validation = candidate.validation
-        squared_errors = validation.table["residual"] ** 2
-        row[validation.rows] = validation.crps / (simplest["crps"] or 1) + squared_errors / (
-            2 * simplest["rmse"] ** 2 or 1
-        )
+        crps[number, validation.rows] = validation.crps
+        errors[number, validation.rows] = validation.table["residual"]
         groups[validation.rows] = validation.columns["group"]
-    return first_near_best(list(losses), groups)
+    return first_near_best(joint_losses(crps, errors), groups)

@@ -97,7 +97,7 @@ class SeriesCalibration:
 
     def distribution(self, step: StepField, limits: tuple[float, float]) -> Distribution:
         if len(self.wetness) == 1:
-            back = BackTransform(step.transformation, self.curved, limits)
+            back = BackTransform(step.transformation, self.curved, limits, self.effective_size)
             return self._calibrated(step.kriged, step.kriged_variance, back)
         spread = np.sqrt(step.variance)
         wetness = np.nan_to_num(step.mean / np.where(spread > 0, spread, 1))
@@ -133,7 +133,8 @@ class SeriesCalibration:
         transformation = next(filter(None, left_out.scaled.transformations))
         if not isinstance(transformation, BoxCox):
             return self
-        back = BackTransform(transformation, (-np.inf, float(transformation.forward(observed.max()))))
+        curved = (-np.inf, float(transformation.forward(observed.max())))
+        back = BackTransform(transformation, curved, effective_size=self.effective_size)
         variance = variance * self.variance_factor
         back = back.keeping_total(observed, lambda tried: self._calibrated(kriged, variance, tried).mean)
         return replace(self, curved=back.curved)

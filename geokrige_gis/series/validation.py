@@ -119,7 +119,9 @@ class SeriesValidation:
         observed = self.series.record.values[where]
         residual = observed - self.prediction[where]
         judged = self.judged[where]
-        coverage = mean_of(self.inside[where][judged])
+        # Wet readings are the high ones, and no interval can hold its share of those. Wet predictions are a fair choice.
+        is_wet = self.prediction[where] > 0 if self.series.is_precipitation else True
+        coverage = mean_of(self.inside[where][np.isfinite(residual) & (self.variance[where] > 0) & is_wet])
         scores = {"count": len(residual), **error_scores(residual, self.z[where][judged]), "coverage90": coverage}
         if self.series.is_precipitation:
             scores["volume_bias"] = float(-residual.sum() / observed.sum()) if observed.any() else np.nan
