@@ -138,6 +138,7 @@ class PolygonSummary:
         overall, asked = {"id": labels, "area": self._area}, self._summaries.levels
         # An interval needs a level on each side of the median.
         levels = asked if asked and min(asked) < 0.5 < max(asked) else sorted({*asked, *LEVELS})
+        levels = sorted({*levels, 0.5}) if self._summaries.median else levels
         for name, values in statistics.items():
             each[name] = values.ravel()
             overall |= {

@@ -19,8 +19,8 @@ from .places import Places
 from .units import unit_factors
 
 MOST_CATEGORIES = 100
-# As a share of the largest value.
-_ROUND_OFF = 1e-8
+# As a share of the large values; and the factor by which all real values must exceed that.
+_ROUND_OFF, _GAP = 1e-8, 1e3
 _WORDS = r"n\.?d\.?|b\.?d\.?l\.?|bql|lod|loq|mdl|dl|rl|bg|ng|n\.?n\.?|no[nt][- ]?detect(?:ed)?|below (?:the )?(?:detection|reporting)(?: limit)?"
 _AMOUNT = r"[\d.,]*\d[\d.,]*(?:e[+-]?\d+)?"
 # A laboratory's letters for a value that is estimated, diluted or also in the blank: it is a value all the same.
@@ -110,10 +110,19 @@ def read_measurements(
     return Measurements(values, limits, np.where(above, values, np.nan), error)
 
 
-def without_round_off(values: Floats, *, keep_positive: bool = False) -> Floats:
-    """Return the values, with 0 for those that are 0 but for round-off. A logarithm needs tiny positive ones kept."""
-    tolerance = _ROUND_OFF * np.abs(values[np.isfinite(values)]).max(initial=0.0)
-    return np.where((-tolerance <= values) & (values <= (0.0 if keep_positive else tolerance)), 0.0, values)
+def without_round_off(values: Floats, name: str) -> Floats:
+    """Return the values, with 0 for those that are 0 but for round-off."""
+    sizes = np.abs(values[np.isfinite(values)])
+    if len(sizes) < 3:
+        return values
+    # Not of the largest value, which may be a gross error.
+    tolerance = _ROUND_OFF * np.partition(sizes, -3)[-3]
+    # Values that span many orders of magnitude, as conductivities do, reach down to the tolerance without a gap.
+    has_gap = not ((tolerance < sizes) & (sizes < _GAP * tolerance)).any()
+    is_round_off = (-tolerance <= values) & (values <= (tolerance if has_gap else 0.0)) & (values != 0)
+    message = f"Took <count> of {name} within {tolerance:.1g} of 0 as 0, since that is round-off."
+    notify_about("round-off", is_round_off.sum(), "value", message)
+    return np.where(is_round_off, 0.0, values)
 
 
 def _note_qualifiers(places: Places, field: str, below: Flags) -> None:

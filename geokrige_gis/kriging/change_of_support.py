@@ -43,7 +43,11 @@ def mean_quantiles(table: Floats, shares: sparse.csr_matrix, correlation: Floats
         return quantiles
     wet_share = _narrowed((table != 0) @ shares.T, correlation)
     parts = 1 / np.maximum(correlation, 1e-9)
-    chance_dry = WEIGHTS @ (1 - wet_share) ** parts
+    chance_dry = WEIGHTS @ np.clip(1 - wet_share, 0, 1) ** parts
+    # An area is dry no more often than its wettest point.
+    chance_dry = np.minimum(
+        chance_dry, np.minimum.reduceat((WEIGHTS @ (table == 0))[shares.indices], shares.indptr[:-1])
+    )
     is_dry = np.cumsum(WEIGHTS)[:, None] - WEIGHTS[:, None] / 2 < chance_dry
     return np.where(is_dry & (quantiles[0] >= 0), 0.0, quantiles)
 

@@ -23,11 +23,12 @@ def first_near_best(losses: Sequence[Floats], groups: Ints) -> int:
     paired differences. Samples of one of the `groups` tell the same, and so count as one in it.
     """
     table = np.array(losses)
-    shared = np.isfinite(table).all(axis=0)
-    if not shared.any():
+    usable = np.flatnonzero(np.isfinite(table).any(axis=1))
+    shared = np.isfinite(table[usable]).all(axis=0)
+    if not (len(usable) and shared.any()):
         return 0
-    table = table[:, shared]
+    table = table[np.ix_(usable, shared)]
     excess = table - table[np.argmin(table.mean(axis=1))]
     standard_error = excess.std(axis=1) / np.sqrt(len(np.unique(groups[shared])))
     round_off = 1e-9 * table.mean(axis=1)
-    return int(np.argmax(excess.mean(axis=1) <= standard_error + round_off))
+    return int(usable[np.argmax(excess.mean(axis=1) <= standard_error + round_off)])

@@ -27,6 +27,14 @@ def quantile_table(distribution: Distribution) -> Floats:
     return np.array([distribution.quantile(probability) for probability in special.ndtr(NODES)])
 
 
+def standardized_table(table: Floats) -> Floats:
+    """Return each column with a mean of 0 and a variance of 1. One that does not vary becomes normal."""
+    departures = table - WEIGHTS @ table
+    spread = np.sqrt(WEIGHTS @ departures**2)
+    varies = table[-1] > table[0]
+    return np.where(varies, departures / np.where(varies, spread, 1.0), NODES[:, None])
+
+
 class Tabulated(Distribution):
     """A table with a column for each target. The variance is the mean squared distance from `mean`, the prediction."""
 

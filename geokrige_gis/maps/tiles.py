@@ -14,7 +14,7 @@ from ..options.maps import MapOptions
 from ..outputs.run import Job, Piece
 from ..prediction.cells import block_means, cell_means
 from ..prediction.layout import Layout, cell_sites, lay_out, require_readable
-from ..prediction.means import has_linear_means
+from ..prediction.means import has_textbook_means
 from ..prediction.model import FittedModel
 from ..prediction.products import Products
 from ..space.grid import Window
@@ -40,7 +40,7 @@ class MapJob(Job):
         products = Products.of(model, options)
         layout, tile_size = lay_out(model.survey, options), TILE_SIZE
         # Fewer patches straddle large tiles. A distribution of many numbers a cell would take too much memory in them.
-        if model.parameters.neighbors in ("seamless", "patches") and has_linear_means(model) and not options.block:
+        if model.parameters.neighbors in ("seamless", "patches") and has_textbook_means(model) and not options.block:
             tile_size *= 1 + (layout.grid.size > (options.threads or core_count()) * 6 * TILE_SIZE**2)
         job = cls(products, layout, options.tile_size or tile_size, options.threads, options.block, _thickness(options))
         require_readable(model.survey, job.layout)

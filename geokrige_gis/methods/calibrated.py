@@ -35,7 +35,7 @@ class CalibratedField(Protocol):
 
 
 class CalibratedPredictor:
-    """Kriges further columns with the field's weights: the values on another scale, and the log of the local variance.
+    """Kriges further columns with the field's weights: the values on another scale, and the local variance.
 
     Kriged, the local variance is as smooth as the map, and costs no search.
     """
@@ -51,30 +51,30 @@ class CalibratedPredictor:
         self.keeps_estimate = not uncertainty.predicts_mean
         self.field = LinearPredictor(hidden_survey(survey), parameters.hidden) if parameters.hidden else plain
 
-        self._log_variances = np.log(self._calibration.local_variance.at(self._places))
-        columns = [self._log_variances + self.field.kriging.samples.mean]
-        self._scale_column = 0
-        if uncertainty.box_cox and not parameters.hidden:
-            columns.insert(0, self._back.forward(survey.samples.values))
-            self._scale_column = -2
+        self._local_variances = self._calibration.local_variance.at(self._places)
+        # After the field's own column come the values on the calibration's scale, if those differ, and the local variance.
+        is_rescaled = bool(uncertainty.box_cox) and not parameters.hidden
+        columns = [self._back.forward(survey.samples.values)] if is_rescaled else []
+        self._scale_column = len(columns)
+        columns.append(self._local_variances + self.field.kriging.samples.mean)
         self._predictor = self.field.with_columns(columns) if self.field.takes_columns else self.field
 
     def predict(self, targets: Sites) -> Distribution:
         uncalibrated = self._predictor.predict(targets)
         if not self.field.takes_columns:
-            return self._distribution(uncalibrated, np.exp(self._log_variances.mean()))
-        log_variance = uncalibrated.estimate.mean[-1] - self.field.design.sites(targets).mean
-        log_variance = np.clip(log_variance, self._log_variances.min(), self._log_variances.max())
+            return self._distribution(uncalibrated, self._local_variances.mean())
+        kriged = uncalibrated.estimate.mean[-1] - self.field.design.sites(targets).mean
+        local_variance = np.clip(kriged, self._local_variances.min(), self._local_variances.max())
         # The calibration is of the update's variance. Where no class updates it, kriging's stands.
         not_updated = self.field.updates & uncalibrated.marks.get("unsampled-class", False)
         return self._distribution(
-            uncalibrated, np.where(not_updated, 1 / self._calibration.error_variance, np.exp(log_variance))
+            uncalibrated, np.where(not_updated, 1 / self._calibration.error_variance, local_variance)
         )
 
     def hold_out(self, held: HoldOut) -> Distribution:
         uncalibrated = self._predictor.hold_out_as_inliers(held)
         if not self.field.takes_columns:
-            return self._distribution(uncalibrated, np.exp(self._log_variances.mean()))
+            return self._distribution(uncalibrated, self._local_variances.mean())
         local_variance = self._calibration.local_variance.at(self._places[held.samples], held_out=True)
         return self._distribution(uncalibrated, local_variance)
 

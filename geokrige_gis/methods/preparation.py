@@ -25,7 +25,7 @@ def prepare(gis: Gis, points: Any, field: str, options: FitOptions) -> tuple[Sur
     check_values(options)
     method = METHODS.get(options.method or "")
     survey = read_survey(gis, points, field, options, words=bool(method and "categorical" in method.takes))
-    survey = _without_empty_bounds(_with_exact_zeros(survey, options))
+    survey = _without_empty_bounds(_with_exact_zeros(survey))
     diagnose_samples(survey, options, survey.samples.values[None])
     message = f"Took <count> of {survey.field} as only a bound, such as a detection limit that it is below."
     notify_about("bounds", survey.samples.bounded.sum(), "value", message)
@@ -35,11 +35,11 @@ def prepare(gis: Gis, points: Any, field: str, options: FitOptions) -> tuple[Sur
     return survey.clamped(options.clamp_drift), dropped
 
 
-def _with_exact_zeros(survey: Survey, options: FitOptions) -> Survey:
+def _with_exact_zeros(survey: Survey) -> Survey:
     samples = survey.samples
     values = samples.values.copy()
     measured = ~samples.bounded
-    values[measured] = without_round_off(values[measured], keep_positive=bool(options.transformation))
+    values[measured] = without_round_off(values[measured], survey.field)
     return survey.with_samples(samples.changed(values=values))
 
 

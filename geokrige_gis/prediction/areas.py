@@ -25,7 +25,7 @@ from .checks import CheckedSites, announce, far_beyond, tally_of
 from .means import (
     distribution_of,
     empty_table,
-    has_linear_means,
+    has_textbook_means,
     means_of_points,
     predicts_linear_estimate,
     require_plane,
@@ -101,7 +101,7 @@ def krige_shapes(model: FittedModel, layer: Layer, shapes: Sequence[Shape]) -> t
     linear = None
     if predicts_linear_estimate(model):
         linear, pending = _linear_means(model, points)
-    if has_linear_means(model) and linear is not None:
+    if has_textbook_means(model) and linear is not None:
         table[:] = linear.mean, linear.variance
     elif len(usable):
         # With fewer points than samples, the errors at the points would seem to go together more than they do.

@@ -21,8 +21,7 @@ from .layout import Layout
 from .means import (
     distribution_of,
     empty_table,
-    error_kriging,
-    has_linear_means,
+    has_textbook_means,
     means_of_points,
     predicts_linear_estimate,
 )
@@ -42,16 +41,16 @@ def cell_means(model: FittedModel, layout: Layout, window: Window, centers: Site
     """`centers` are those of the wanted cells."""
     survey, predictor = model.survey, model.predictor
     is_linear = predicts_linear_estimate(model)
-    if not (has_linear_means(model) and model.parameters.neighbors == "all") and is_large(survey, layout):
+    if not (has_textbook_means(model) and model.parameters.neighbors == "all") and is_large(survey, layout):
         return distribution_of(model, _as_polygons(model, layout.grid, window, wanted))
     edges = cell_edges(survey.gis, survey.frame, layout.grid, window)[:, wanted]
-    sites = (model.calibrated.field if model.calibrated else predictor).design.sites(centers)
+    sites = model.gaussian_field.design.sites(centers)
     if is_linear and survey.covariates.classes:
         parts = _parts(model, layout, window, centers, wanted, for_classes=True)
         averages = np.concatenate([predictor.design.averages(areas) for areas in parts])
         sites = sites.changed(mean=averages[:, 0], drift=averages[:, 1:])
-    estimate = error_kriging(model).predict(sites, edges)
-    if has_linear_means(model):
+    estimate = model.gaussian_field.kriging.predict(sites, edges)
+    if has_textbook_means(model):
         found = Normal(estimate.mean[0], estimate.variance).marked(widened=predictor.kriging.widened(estimate))
         return model.bounded(found)
     table = empty_table(model, len(centers))
@@ -97,7 +96,7 @@ def block_means(
             coordinates=sites.coordinates + np.column_stack([level, np.tile(steps[:, 2] * thickness, len(rows))])
         )
         areas = Areas.of(sites, np.ones(len(owners)), owners, len(rows))
-        if has_linear_means(model):
+        if has_textbook_means(model):
             estimate = model.predictor.kriging.predict_areas(model.predictor.design.areas(areas, None))
             tables.append(np.array([estimate.mean[0], estimate.variance]))
         else:
@@ -127,9 +126,14 @@ def _side(survey: Survey, layout: Layout) -> float:
 
 
 def is_large(survey: Survey, layout: Layout) -> bool:
+    return side_in_spacings(survey, layout) > _LARGE
+
+
+def side_in_spacings(survey: Survey, layout: Layout) -> float:
+    """Return a cell's side over the samples' mean spacing."""
     short, long = np.sort(unbent((survey.samples.tree.maxes - survey.samples.tree.mins)[None])[0])[-2:]
     spacing = max(np.sqrt(short * long / len(survey.samples)), long / len(survey.samples))
-    return bool(_side(survey, layout) > _LARGE * spacing)
+    return float(_side(survey, layout) / spacing)
 
 
 def _as_polygons(model: FittedModel, grid: Grid, window: Window, wanted: Flags) -> Floats:

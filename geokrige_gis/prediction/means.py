@@ -10,7 +10,6 @@ from ..kriging.areal import Areas
 from ..kriging.change_of_support import error_correlation, mean_quantiles, slopes
 from ..kriging.distributions import Categorical, Circular, Distribution, Normal
 from ..kriging.estimate import Estimate
-from ..kriging.kriging import Kriging
 from ..kriging.tabulated import NODES, Tabulated, quantile_table
 from ..methods.linear import LinearPredictor
 from ..space.angles import direction_of, vectors
@@ -28,14 +27,9 @@ def predicts_linear_estimate(model: FittedModel) -> bool:
     return has_linear_estimate(model) and (model.calibrated is None or model.calibrated.keeps_estimate)
 
 
-def has_linear_means(model: FittedModel) -> bool:
+def has_textbook_means(model: FittedModel) -> bool:
     """Whether an area's mean is that sum, with the textbook's normal error."""
     return has_linear_estimate(model) and model.calibrated is None
-
-
-def error_kriging(model: FittedModel) -> Kriging:
-    """Return the kriging whose errors say how the errors at different points go together."""
-    return (model.calibrated.field if model.calibrated else model.predictor).kriging
 
 
 def require_plane(model: FittedModel) -> None:
@@ -47,7 +41,7 @@ def empty_table(model: FittedModel, count: int) -> Floats:
     """The categories' shares; or the mean, and then its variance or its quantiles."""
     return np.full(
         (
-            len(model.survey.categories) or (2 if has_linear_means(model) or model.survey.period else 1 + len(NODES)),
+            len(model.survey.categories) or (2 if has_textbook_means(model) or model.survey.period else 1 + len(NODES)),
             count,
         ),
         np.nan,
@@ -59,7 +53,7 @@ def distribution_of(model: FittedModel, table: Floats) -> Distribution:
         return Categorical(table)
     if model.survey.period:
         return Circular(table[0], table[1], model.survey.period)
-    if has_linear_means(model):
+    if has_textbook_means(model):
         return model.bounded(Normal(*table))
     quantiles = table[1:]
     return model.bounded(Tabulated(table[0], quantiles, np.where(quantiles[0] >= 0, 0.0, -np.inf)))
@@ -70,15 +64,15 @@ def means_of_points(
 ) -> Floats:
     """Return the table of the areas, from the distributions at their points.
 
-    `variance` is the `error_kriging`'s of each area's mean, if it is at hand. `linear` is the linear estimate of that mean,
+    `variance` is the Gaussian field's kriging variance of each area's mean, if it is at hand. `linear` is the linear estimate of that mean,
     from finer points than these.
     """
     shares = areas.shares
     points = model.predict(areas.sites)
     if isinstance(points, Categorical):
         return points.probabilities @ shares.T
-    kriging = error_kriging(model)
-    sites = (model.calibrated.field if model.calibrated else model.predictor).design.sites(areas.sites)
+    kriging = model.gaussian_field.kriging
+    sites = model.gaussian_field.design.sites(areas.sites)
     kriged = kriging.predict(sites)
     if isinstance(points, Circular):
         variance = kriging.predict_areas(Areas(sites, shares)).variance if variance is None else variance

@@ -11,6 +11,7 @@ import numpy as np
 from ..feedback import Notice, recording
 from ..inputs.survey import Survey
 from ..kriging.distributions import Bounded, Distribution, Normal, Pinned
+from ..methods.bounds import settled
 from ..methods.calibrated import CalibratedField, CalibratedPredictor
 from ..methods.calibrating import calibrate, with_hidden_field
 from ..methods.indicator import with_thresholds
@@ -18,6 +19,7 @@ from ..methods.linear import LinearPredictor
 from ..methods.outliers import outliers_of
 from ..methods.parameters import Parameters, Predictor
 from ..methods.table import METHODS, Method
+from ..methods.zeros import hidden_survey
 from ..options.model import FitOptions
 from ..space.arrays import Flags
 from ..space.holdout import HoldOut
@@ -58,9 +60,12 @@ class FittedModel:
     def without(self, held_out: Flags) -> FittedModel:
         """Return the model of the other samples. It keeps the variogram, but their own errors calibrate it."""
         model = replace(self, survey=self.survey.without(held_out))
-        if self.parameters.uncertainty is None:
+        parameters = self.parameters
+        if parameters.uncertainty is None:
             return model
-        return model.described(parameters=calibrate(model.survey, self.parameters, model.predictor))
+        if hidden := parameters.hidden:
+            parameters = replace(parameters, hidden=settled(hidden_survey(model.survey), hidden, hidden.variograms[0]))
+        return model.described(parameters=calibrate(model.survey, parameters, model.predictor))
 
     @property
     def method(self) -> Method:
@@ -85,6 +90,11 @@ class FittedModel:
             return None
         with recording(forward=False), one_blas_thread():
             return CalibratedPredictor(self.survey, self.parameters, cast(LinearPredictor, self.predictor))
+
+    @property
+    def gaussian_field(self) -> Predictor:
+        """The predictor whose kriging errors say how the errors at different places go together."""
+        return self.calibrated.field if self.calibrated else self.predictor
 
     @property
     def effective_size(self) -> float:

@@ -24,7 +24,7 @@ from ..space.samples import Sites
 from ..threads import one_blas_thread
 from ..variogram.term import number_text
 from .checks import CheckedSites, tally_of, value_marks
-from .means import has_linear_means
+from .means import has_textbook_means
 from .model import FittedModel
 
 MOST_BANDS = 200
@@ -155,7 +155,7 @@ def _note_floor(model: FittedModel) -> None:
 def mean_misleads(model: FittedModel) -> bool:
     """Whether the mean is a multiple of the median on a good part of the map, so that it shows no typical value."""
     survey = model.survey
-    if survey.categories or survey.period or survey.samples.values.min() < 0 or has_linear_means(model):
+    if survey.categories or survey.period or survey.samples.values.min() < 0 or has_textbook_means(model):
         return False
     with recording(forward=False), one_blas_thread():
         distribution = model.hold_out(survey.hold_out(_CHECKED))

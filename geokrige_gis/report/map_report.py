@@ -77,11 +77,13 @@ def _maps(run: MapRun) -> Iterator[Markup]:
     if barriers := survey.covariates.barriers:
         places = places_in(survey, survey.places.layer, barriers.outlines.reshape(-1, 2))
         ends = reproject(survey.gis, places.crs, overview.grid.crs, places.x, places.y)
-    scale = ("twilight", (0, survey.period)) if survey.period else ("viridis", None)
+    scale = _color_scale(run)
 
-    def figure(cells: Any, title: str, caption: str, colors: str, limits: tuple[float, float] | None = None) -> Markup:
+    def figure(
+        cells: Any, title: str, caption: str, colors: str, limits: tuple[float, float] | None = None, log: bool = False
+    ) -> Markup:
         def draw(axes: Any) -> None:
-            plots.raster(axes, overview.grid, cells, title, colors, limits)
+            plots.raster(axes, overview.grid, cells, title, colors, limits, log=log)
             if barriers:
                 plots.segments(axes, overview.grid.unwrapped(ends[0]), ends[1])
             plots.sample_dots(axes, overview.grid.unwrapped(x), y)
@@ -135,6 +137,18 @@ def _maps(run: MapRun) -> Iterator[Markup]:
         if band != "category"
     ]
     yield table(("Band", "Lowest", "Mean", "Highest", "Cells"), rows)
+
+
+def _color_scale(run: MapRun) -> tuple[str, tuple[float, float] | None, bool]:
+    """Return the colours of values, their limits, and whether they are logarithmic."""
+    survey = run.job.products.model.survey
+    if survey.period:
+        return "twilight", (0, survey.period), False
+    values = survey.samples.values
+    if run.mean_misleads and 0 < values.min() < values.max():
+        # On one such scale, the mean and the median show where they differ.
+        return "viridis", (values.min(), values.max()), True
+    return "viridis", None, False
 
 
 def variogram_section(model: FittedModel) -> Iterator[Markup]:

@@ -21,14 +21,27 @@ _MOST_DOTS = 3000
 
 
 def raster(
-    axes: Any, grid: Grid, cells: Floats, title: str, colors: Any, limits: tuple[float, float] | None = None
+    axes: Any,
+    grid: Grid,
+    cells: Floats,
+    title: str,
+    colors: Any,
+    limits: tuple[float, float] | None = None,
+    *,
+    log: bool = False,
 ) -> None:
+    from matplotlib.colors import LogNorm, Normalize
     from matplotlib.transforms import Affine2D
 
     a, b, c, d, e, f = grid.transform
     low, high = limits or (None, None)
+    norm = LogNorm(low, high) if log else Normalize(low, high)
     image = axes.imshow(
-        cells, cmap=colors, vmin=low, vmax=high, extent=(0, grid.shape[1], grid.shape[0], 0), interpolation="nearest"
+        np.maximum(cells, low or 0.0) if log else cells,
+        cmap=colors,
+        norm=norm,
+        extent=(0, grid.shape[1], grid.shape[0], 0),
+        interpolation="nearest",
     )
     image.set_transform(Affine2D.from_values(a, d, b, e, c, f) + axes.transData)
     left, bottom, right, top = grid.bounds

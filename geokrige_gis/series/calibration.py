@@ -56,10 +56,13 @@ class SeriesCalibration:
     error_quantiles: Floats
     stops_at_zero: bool = False
     curved: tuple[float, float] = (-np.inf, np.inf)
+    # Whether the errors are those under a transformation. Rain's never are, since its dry areas are masked afterwards.
+    on_scale: bool = False
 
     @classmethod
     def of(cls, observed: Floats, left_out: Fields, *, is_rain: bool, may_stop: bool) -> SeriesCalibration | None:
         """Fit the readings (step, station) that were each left out. There is none from too few, or from equal ones."""
+        left_out = replace(left_out, scaled=None) if is_rain else left_out
         scores, kriged, variance = _on_scale(observed, left_out)
         known = np.isfinite(scores + kriged) & (variance > 0)
         z = (scores - kriged)[known] / np.sqrt(variance[known])
@@ -70,12 +73,13 @@ class SeriesCalibration:
         factor = float(np.mean(winsorized(sizing) ** 2))
         z = winsorized(z, observed[known] > 0 if is_rain else slice(None)) / np.sqrt(factor)
         wetness = kriged[known] / np.sqrt(factor * variance[known])
-        classes = _classes(wetness) if is_rain and not left_out.scaled else [np.arange(len(z))]
+        classes = _classes(wetness) if is_rain else [np.arange(len(z))]
         calibration = cls(
             factor,
             len(z),
             np.array([np.median(wetness[members]) for members in classes]),
             np.array([error_quantiles(z[members], len(members)) for members in classes]),
+            on_scale=left_out.scaled is not None,
         )
         if left_out.scaled:
             return calibration._keeping_total(observed[known], kriged[known], variance[known], left_out)
@@ -85,10 +89,10 @@ class SeriesCalibration:
         )
 
     def calibrated(self, fields: Fields, limits: tuple[float, float]) -> Fields:
-        if fields.scaled is None:
-            return replace(fields, variance=fields.variance * self.variance_factor)
-        scaled = replace(fields.scaled, variance=fields.scaled.variance * self.variance_factor)
-        result = replace(Fields.empty(*fields.mean.shape), tally=fields.tally, scaled=scaled)
+        result = replace(fields, variance=fields.variance * self.variance_factor)
+        if fields.scaled is None or not self.on_scale:
+            return result
+        result = replace(result, scaled=replace(fields.scaled, variance=fields.scaled.variance * self.variance_factor))
         for row in range(len(result.mean)):
             if (step := result.step(row)).transformation:
                 distribution = self.distribution(step, limits)
@@ -96,7 +100,7 @@ class SeriesCalibration:
         return result
 
     def distribution(self, step: StepField, limits: tuple[float, float]) -> Distribution:
-        if len(self.wetness) == 1:
+        if len(self.wetness) == 1 and (self.on_scale or step.transformation is None):
             back = BackTransform(step.transformation, self.curved, limits, self.effective_size)
             return self._calibrated(step.kriged, step.kriged_variance, back)
         spread = np.sqrt(step.variance)
@@ -117,6 +121,7 @@ class SeriesCalibration:
             np.array([stored_quantiles(by_node) for by_node in stored["error_quantiles"]]),
             bool(stored["stops_at_zero"]),
             stored_ends(stored["curved"]),
+            bool(stored["on_scale"]),
         )
         if not (
             0 < calibration.variance_factor < np.inf

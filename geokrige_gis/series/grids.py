@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..feedback import recording
 from ..kriging.neighborhoods.choice import choose
 from ..options.series import StackOptions
 from ..outputs.run import Job, Piece, Sink
-from ..prediction.cells import cell_edges, is_large
+from ..prediction.cells import cell_edges, is_large, side_in_spacings
 from ..prediction.layout import Layout, cell_sites, lay_out, require_readable
 from ..prediction.products import Layers
 from ..space.grid import Window
@@ -25,6 +26,8 @@ from .timeline import Timeline
 MOST_CELLS = 10**8
 _Stack = TypeVar("_Stack", bound=StackOptions)
 _TILE_SIZE = 128
+# A cell gets this many points for each mean spacing of the stations.
+_POINTS_A_SPACING, _MOST_POINTS_A_SIDE = 8, 24
 # A stack on a grid that nobody chose stays within so many values: 100 MB.
 _UNASKED_VALUES = 25_000_000
 # Values in the run of steps that is held for writing, and the most steps of a run.
@@ -95,18 +98,28 @@ class StackJob(Job):
     def bands(self) -> dict[str, int]:
         return dict.fromkeys(("prediction", "variance", *self.asked.names), 1)
 
+    @cached_property
+    def _points_a_side(self) -> int:
+        if not self.block:
+            return 1
+        side = side_in_spacings(self.series.record.survey, self.layout)
+        return min(math.ceil(side * _POINTS_A_SPACING), _MOST_POINTS_A_SIDE)
+
     def fill(self, items: range, window: Window) -> Piece:
         series, layout, survey = self.series, self.layout, self.series.record.survey
-        cells, found = cell_sites(survey, layout, window), Fields.empty(len(items), 0)
+        cells = cell_sites(survey, layout, window)
+        nothing = np.empty((len(items), 0))
+        found = Fields(nothing, nothing, products=dict.fromkeys(self.asked.names, nothing))
         if len(cells.sites):
             targets = Targets(
                 series.predictor.design.sites(cells.sites),
                 lambda source: source.on(layout.grid, window, layout.anchor).ravel()[cells.known],
                 cell_edges(survey.gis, survey.frame, layout.grid, window)[:, cells.known] if self.block else None,
+                points_a_side=self._points_a_side,
             )
             found = series.predict(self.timeline.timestamps[items.start : items.stop], targets, self.asked)
         layers = {"prediction": found.mean, "variance": found.variance, **found.products}
-        layers = {name: cells.spread(layers.get(name, found.mean)) for name in self.bands}
+        layers = {name: cells.spread(layers[name]) for name in self.bands}
         return Piece(items, window, layers, cells.tally | found.tally)
 
 

@@ -13,7 +13,7 @@ from ..feedback import Notice, checkpoint, notify
 from ..inputs.dates import last_moment, parse_date
 from ..kriging.change_of_support import error_correlation, mean_quantiles
 from ..kriging.distributions import Bounded, Distribution, Normal
-from ..kriging.tabulated import Tabulated, quantile_table
+from ..kriging.tabulated import Tabulated, quantile_table, standardized_table
 from ..kriging.transformations import BackTransformed
 from ..methods.parameters import Parameters
 from ..options.maps import ProductOptions
@@ -86,7 +86,9 @@ class FittedSeries:
     def limits(self) -> tuple[float, float]:
         """The lowest and the highest possible value."""
         low, high = self.parameters.range
-        return min(max(low, 0.0), high) if self.calibration and self.calibration.stops_at_zero else low, high
+        if self.parameters.box_cox or (self.calibration and self.calibration.stops_at_zero):
+            low = min(max(low, 0.0), high)
+        return low, high
 
     @property
     def effective_size(self) -> float:
@@ -119,8 +121,10 @@ class FittedSeries:
     def predict(self, timestamps: Array, targets: Targets, asked: StepProducts = _NOTHING_MORE) -> Fields:
         found = self.finished(self.predictor.predict(timestamps, targets))
         found.products.update({name: np.empty(found.mean.shape) for name in asked.of_distribution})
-        if targets.is_areal and self._needs_points(targets, found):
-            self._over_areas(timestamps, targets, found, asked)
+        # Dry parts count as 0, so that an area agrees with the maps.
+        averages_points = found.scaled is not None or (self.is_precipitation and not targets.is_one_point)
+        if targets.is_areal and (averages_points or (found.products and self.calibration)):
+            self._over_areas(timestamps, targets, found, asked, averages_points)
         elif found.products:
             for row in range(len(timestamps)):
                 checkpoint()
@@ -136,18 +140,15 @@ class FittedSeries:
             del marks["negative"]
         return replace(found, tally=found.tally + tally_of(marks))
 
-    def _needs_points(self, targets: Targets, fields: Fields) -> bool:
-        """Whether an area takes more than one weighted sum of the readings. Its dry parts count as 0, as in the maps."""
-        has_dry_parts = self.is_precipitation and targets.shares is not None
-        return bool(fields.scaled or has_dry_parts or (fields.products and self.calibration))
-
-    def _over_areas(self, timestamps: Array, targets: Targets, areas: Fields, asked: StepProducts) -> None:
+    def _over_areas(
+        self, timestamps: Array, targets: Targets, areas: Fields, asked: StepProducts, averages_points: bool
+    ) -> None:
         """Complete the areas' own kriging from the distributions at their points, as for a map."""
         points, shares = targets.as_points()
         at_once = max(1, _VALUES_AT_ONCE // len(points))
         for start in range(0, len(timestamps), at_once):
             fields = self.finished(self.predictor.predict(timestamps[start : start + at_once], points))
-            if areas.scaled or (self.is_precipitation and targets.shares is not None):
+            if averages_points:
                 areas.mean[start : start + at_once] = fields.mean @ shares.T
             for row in range(start, start + len(fields.mean)) if areas.scaled or areas.products else ():
                 checkpoint()
@@ -155,10 +156,12 @@ class FittedSeries:
                 mean_spread = shares @ np.sqrt(step.kriged_variance)
                 correlation = error_correlation(area.kriged_variance, mean_spread, self.effective_size)
                 quantiles = mean_quantiles(quantile_table(self.distribution(step)), shares, correlation)
-                distribution = Bounded(Tabulated(area.mean, quantiles), *self.limits)
                 if areas.scaled:
-                    areas.variance[row] = distribution.variance
-                asked.put(areas.products, row, distribution)
+                    areas.variance[row] = Tabulated(area.mean, quantiles).variance
+                if self.is_precipitation or not areas.scaled:
+                    # A step's prediction is not its distribution's mean, so the points give the area only its shape.
+                    quantiles = area.mean + np.sqrt(areas.variance[row]) * standardized_table(quantiles)
+                asked.put(areas.products, row, Bounded(Tabulated(area.mean, quantiles), *self.limits))
 
     def _bounded(self, found: Fields) -> Fields:
         (low, high), mean = self.limits, found.mean

@@ -133,6 +133,8 @@ class StepPredictor:
             )
         if self._added[numbers].any():
             found.variance[:] += self._added[numbers, None]
+            for row in np.flatnonzero(self._added[numbers]) if found.scaled else ():
+                found.in_units(int(row))
         return replace(found, tally=tally_of({"drift-extrapolated": extrapolated, "widened": widened}))
 
     def leave_out(self, steps: Ints) -> tuple[Fields, Floats]:
@@ -140,8 +142,8 @@ class StepPredictor:
         found, z = self._in_units(amount.leave_one_out(), steps, self._record.values[steps])
         for wet in occurrence:
             self._mask(found.mean, wet.leave_one_out().mean)
-            if not self._parameters.transformation:
-                z = standardized(self._record.values[steps] - np.maximum(found.mean, 0), found.variance)
+        if self._rain:
+            z = standardized(self._record.values[steps] - np.maximum(found.mean, 0), found.variance)
         return found, z
 
     def variogram_at(self, timestamp: Array) -> Variogram:

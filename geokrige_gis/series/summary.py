@@ -24,6 +24,7 @@ def series_summary(series: FittedSeries) -> dict[str, Any]:
     record, parameters = series.record, series.parameters
     survey, timeline = record.survey, record.timeline
     first, last = timeline.take(np.array([0, -1])).texts().tolist()
+    is_calibrated = np.isfinite(series.effective_size) or (parameters.calibrated and not series.predictor.across_time)
     return {
         "format_version": SUMMARY_FORMAT,
         "geokrige_version": __version__,
@@ -45,7 +46,7 @@ def series_summary(series: FittedSeries) -> dict[str, Any]:
         "variogram": str(series.predictor.variogram),
         "variogram_fitted": parameters.fitted,
         **{name: getattr(parameters, name) for name in ("trend", "transformation", "minimum", "maximum")},
-        "uncertainty": "calibrated" if parameters.calibrated and series.calibration else "model",
+        "uncertainty": "calibrated" if is_calibrated else "model",
         "validation_without_stacks": series.without_stacks,
         **series.predictor.details(),
         "options": series.options,

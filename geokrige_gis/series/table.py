@@ -201,7 +201,7 @@ def _without_codes(values: Floats, name: str, options: SeriesOptions) -> Floats:
     for code in options.nodata:
         dropped(np.isclose(values, code, rtol=1e-6, atol=0), ", as told.")
     dropped(nodata_codes(values), ", a usual code for no data. Name any other code with `nodata`.")
-    values = without_round_off(values, keep_positive=bool(options.transformation))
+    values = without_round_off(values, name)
     if options.variable == "precipitation" and (negative := values[values < 0]).size:
         raise InputError(
             f"{name} is precipitation, but has {counted(negative, 'negative value')} ({listed(f'{one:g}' for one in np.unique(negative))}). "

@@ -20,8 +20,6 @@ from ..space.arrays import Array, Floats, Ints
 from ..space.samples import Sites
 from ..variogram.model import Variogram
 
-_POINTS_A_SIDE = 4
-
 
 @dataclass(frozen=True, eq=False)
 class Targets:
@@ -32,6 +30,8 @@ class Targets:
     read: Callable[[Auxiliary], Floats]
     edges: Floats | None = None
     shares: sparse.csr_matrix | None = None
+    # How many points on its side stand for a cell, where its mean is no weighted sum of the readings.
+    points_a_side: int = 1
 
     def __len__(self) -> int:
         return len(self.sites) if self.shares is None else self.shares.shape[0]
@@ -49,8 +49,10 @@ class Targets:
         """Return the points of cells or areas, and each one's shares of those. A cell's have the drift of its centre."""
         if self.edges is None:
             return replace(self, shares=None), self.shares
-        owners = np.repeat(np.arange(len(self)), _POINTS_A_SIDE**2)
-        steps = (np.indices((_POINTS_A_SIDE,) * 2).reshape(2, -1).T + 0.5) / _POINTS_A_SIDE - 0.5
+        # A single point could lie on a station, and have no spread.
+        side = max(self.points_a_side, 2)
+        owners = np.repeat(np.arange(len(self)), side**2)
+        steps = (np.indices((side, side)).reshape(2, -1).T + 0.5) / side - 0.5
         offsets = np.einsum("pe,eac->cpa", steps, self.edges.reshape(2, -1, len(self))).reshape(len(owners), -1)
         sites = self.sites.take(owners)
         sites.coordinates[:, : offsets.shape[1]] += offsets
@@ -60,6 +62,11 @@ class Targets:
     @property
     def is_areal(self) -> bool:
         return self.edges is not None or self.shares is not None
+
+    @property
+    def is_one_point(self) -> bool:
+        """Whether each target is a point, or a cell so small that it is wet or dry as a whole."""
+        return self.shares is None and self.points_a_side == 1
 
     def averaged(self, values: Floats) -> Floats:
         """From the sites, on the last axis, to the targets."""
@@ -104,6 +111,12 @@ class Fields:
     @classmethod
     def empty(cls, steps: int, targets: int) -> Fields:
         return cls(np.full((steps, targets), np.nan), np.full((steps, targets), np.nan))
+
+    def in_units(self, row: int) -> None:
+        """Let a step's distribution be about its mean and variance in the data's units, and not on the scale."""
+        assert self.scaled is not None
+        self.scaled.mean[row], self.scaled.variance[row] = self.mean[row], self.variance[row]
+        self.scaled.transformations[row] = None
 
     def step(self, row: int) -> StepField:
         mean, variance, scaled = self.mean[row], self.variance[row], self.scaled

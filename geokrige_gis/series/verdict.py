@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 
 from ..feedback import Notice
@@ -22,8 +23,8 @@ def series_verdict(
     explained = explained_share(scores["gain_over_mean"])
     skill = Skill(scores, explained, int(validation.scored.sum()), "At a station that it has not seen")
     remarks = []
-    volume_bias = scores.get("volume_bias", float("nan"))
-    if abs(volume_bias) >= 0:
+    volume_bias = scores.get("volume_bias", math.nan)
+    if math.isfinite(volume_bias):
         remarks.append(f"The total is {abs(volume_bias):.1%} too {'high' if volume_bias > 0 else 'low'}.")
     if (alone := validation.series.without_stacks) and scores["rmse"]:
         change = alone["rmse"] / scores["rmse"] - 1

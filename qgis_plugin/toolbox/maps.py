@@ -73,7 +73,7 @@ class MapAlgorithm(Algorithm):
         mapping = run.options(MapOptions, components=run.wants(TREND) or run.wants(RESIDUAL))
         model = run.model(mapping)
         mapping = replace(mapping, standard_error=run.wants(outputs.STANDARD_ERROR) and not model.survey.categories)
-        mapping = replace(mapping, median=run.wants(outputs.MEDIAN))
+        mapping = replace(mapping, median=run.wants(outputs.MEDIAN) and not model.survey.categories)
         misleads = mean_misleads(model)
         layouts = Products.of(model, replace(mapping, median=mapping.median or misleads)).layouts
         if misleads:

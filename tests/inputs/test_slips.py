@@ -48,8 +48,10 @@ def test_percentages_above_100_are_named_in_the_samples_and_in_the_map(random):
 def test_logs_are_not_advised_for_rain_that_is_mostly_zero(random):
     xy = random.uniform(0, 1000, (80, 2))
     field = wavy(random, 300)(xy)
-    assert '"log"' not in str(heard_in(points(xy, z=np.maximum(field - np.quantile(field, 0.7), 0)), "z")["skew"])
-    assert '"log"' in str(heard_in(points(xy, z=np.exp(1.5 * field)), "z")["skew"])
+    assert '"log"' not in str(
+        heard_in(points(xy, z=np.maximum(field - np.quantile(field, 0.7), 0)), "z", uncertainty="model")["skew"]
+    )
+    assert '"log"' in str(heard_in(points(xy, z=np.exp(1.5 * field)), "z", uncertainty="model")["skew"])
 
 
 def test_a_bare_gaussian_variogram_gets_a_nugget_for_the_noise(random):

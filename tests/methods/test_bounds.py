@@ -85,10 +85,10 @@ def test_logarithms_with_two_peaks_get_a_mean_that_holds(random):
     rich = surveys.wavy(random, 500)(xy) + random.normal(0, 1, 2400) > 0
     table = points(xy, z=np.where(rich, 100, 0.3) * np.exp(random.normal(0, 0.4, 2400)))
     with notices() as heard:
-        tamed, textbook = (gk.fit(table[:200], "z", transformation="log", uncertainty=one) for one in (None, "model"))
+        ours, textbook = (gk.fit(table[:200], "z", transformation="log", uncertainty=one) for one in (None, "model"))
     assert textbook.predict(table[200:]).prediction.mean() > 2 * table.z.mean()
-    assert tamed.predict(table[200:]).prediction.mean() == pytest.approx(table.z.mean(), rel=0.2)
-    assert {"mean-tamed", "mean-off"} <= heard.keys()
+    assert ours.predict(table[200:]).prediction.mean() == pytest.approx(table.z.mean(), rel=0.2)
+    assert "mean-off" in heard
 
 
 def test_a_minimum_keeps_the_mean_of_realizations(random):

@@ -77,10 +77,13 @@ def test_a_held_out_sample_leaves_the_class_statistics_and_the_merging():
     )
 
 
-def test_the_calibrated_variance_matches_leave_one_out():
-    model = gk.fit(case(1)[0], "z", **UPDATING)
-    assert model.cross_validate().mean_squared_z == pytest.approx(1, abs=1e-4)
-    assert model.summary()["variance_factor"] > 1
+def test_the_calibrated_variance_matches_the_errors_at_samples_that_it_has_not_seen():
+    squares = []
+    for seed in range(8):
+        samples = case(seed)[0]
+        model = gk.fit(samples[::2], "z", **UPDATING)
+        squares.append(model.cross_validate(test=samples[1::2]).mean_squared_z)
+    assert 0.75 < np.mean(squares) < 1.25
 
 
 def test_classes_as_drift_match_a_dense_solver():

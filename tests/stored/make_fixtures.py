@@ -55,6 +55,7 @@ def models(points):
         "cokriging": gk.fit(points, "z", secondary=["other"]),
         "categories": gk.fit(points, "kind", categorical=True),
         "outlier": gk.fit(points.assign(z=points.z.mask(points.index == 3, 500)), "z"),
+        "zeros": gk.fit(points.assign(z=np.maximum(np.log(points.z), 0) ** 2), "z"),
         "clamped": gk.fit(points[points.geometry.x < left + 14_000], "z", drift=[height], clamp_drift=True),
     }
 
@@ -88,8 +89,8 @@ def series(points):
 
 def series_answers(model):
     sites = survey()[:3]
-    found = model.predict(sites.set_geometry(sites.translate(700, -400)))
-    return {name: found[name].tolist() for name in ("prediction", "variance")}
+    found = model.predict(sites.set_geometry(sites.translate(700, -400)), quantiles=[0.9])
+    return {name: found[name].tolist() for name in ("prediction", "variance", "quantile_0p9")}
 
 
 def store_series(folder):

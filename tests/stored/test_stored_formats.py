@@ -25,13 +25,21 @@ def test_a_saved_model_gives_the_maps_that_it_gave(path):
 @pytest.mark.parametrize("path", sorted(HERE.glob("series_*/*.gk")), ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_a_saved_series_gives_the_values_that_it_gave(path):
     expected = json.loads(path.with_name("answers.json").read_text())[path.stem]
-    for name, values in series_answers(gk.load(path)).items():
-        np.testing.assert_allclose(values, expected[name], rtol=1e-6, atol=1e-9)
+    found = series_answers(gk.load(path))
+    for name, values in expected.items():
+        np.testing.assert_allclose(found[name], values, rtol=1e-6, atol=1e-9)
+
+
+@pytest.mark.parametrize("name", ["version_1/updating", "version_2/outlier", "version_2/updating", "series_1/rain"])
+def test_an_earlier_file_keeps_its_numbers_when_it_is_saved_again(name, tmp_path):
+    model, numbers = gk.load(HERE / f"{name}.gk"), series_answers if "series" in name else answers
+    model.save(tmp_path / "again.gk")
+    assert numbers(gk.load(tmp_path / "again.gk")) == numbers(model)
 
 
 def test_each_version_has_its_fixtures():
-    assert len(list(HERE.glob("series_1/*.gk"))) == 3
-    assert [len(list(HERE.glob(f"version_{number}/*.gk"))) for number in (1, 2)] == [5, 8]
+    assert [len(list(HERE.glob(f"series_{number}/*.gk"))) for number in (1, 2)] == [3, 3]
+    assert [len(list(HERE.glob(f"version_{number}/*.gk"))) for number in (1, 2, 3)] == [5, 8, 9]
     assert (HERE / "version_1/variograms.txt").read_text().strip()
 
 
@@ -55,7 +63,7 @@ def keys_of(value, path=""):
 
 def test_a_summary_keeps_its_keys_and_their_types(tmp_path):
     for kind, summary in summaries(survey(), tmp_path).items():
-        for version in (1, 2):
+        for version in (1, 2, 3):
             stored = json.loads((HERE / f"version_{version}/summary_{kind}.json").read_text())
             assert (stored["format_version"], stored["kind"]) == (version, kind)
             assert keys_of(stored) <= keys_of(json.loads(json.dumps(summary)))
