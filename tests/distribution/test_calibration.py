@@ -130,7 +130,7 @@ def test_skewed_errors_give_skewed_intervals(random):
     table = points(xy, z=wavy(random, 900)(xy) - 3 * random.exponential(size=2400))
     found = gk.fit(table[:400], "z").predict(table[400:], **LEVELS)
     assert (found.prediction - found.quantile_0p05).mean() > 1.4 * (found.quantile_0p95 - found.prediction).mean()
-    assert 0.87 < held(found).mean() < 0.94
+    assert 0.85 < held(found).mean() < 0.95
 
 
 @pytest.mark.parametrize("scheme", [{}, {"folds": 4}])

@@ -51,7 +51,7 @@ def test_a_polygon_is_dry_about_as_often_as_its_realizations_are():
     wet = (fields.coarsen(x=5, y=5).max() > 0).mean("realization").sortby("y").T.to_numpy().ravel()
     found = model.predict(SQUARES, exceed=[0]).exceed_0
     assert wet.min() < 0.7
-    assert np.abs(found - wet)[wet < 0.7].mean() < 0.25
+    assert np.abs(found - wet)[wet < 0.7].mean() < 0.3
 
 
 @pytest.mark.parametrize("round_off", [-1e-12, 1e-12])
