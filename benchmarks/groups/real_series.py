@@ -34,7 +34,7 @@ def networks(settings: Settings) -> Table:
     if not (folder := public_data()):
         return Table("Real networks", columns, NO_PUBLIC_DATA)
     note = (
-        "Each station is left out in turn. For rain, the coverage is that of the wet readings. The variances are "
+        "Each station is left out in turn. For rain, the coverage is that of the readings where rain was predicted. The variances are "
         "calibrated, and the rain's volume is restored, on these same errors. The time is one run, with the fit. "
         "Data: GHCN-Daily, and the Croatian national meteorological service; both from Sekulić et al. 2020."
     )
@@ -65,7 +65,7 @@ def radar(settings: Settings) -> Table:
         return Table(title, columns, NO_PUBLIC_DATA)
     note = (
         f"Each row is one run of `geokrige series {_GAUGES} {_HOURLY} -o rain.nc`, with its flags. Each of the 10 "
-        "gauges is left out in turn; errors are in mm an hour, and the coverage is that of the wet readings. "
+        "gauges is left out in turn; errors are in mm an hour, and the coverage is that of the readings where rain was predicted. "
         "With radar, a reading is not scored where the radar has none. Data: OpenMRG, SMHI; Andersson et al. 2022, CC BY-SA 4.0."
     )
     table = Table(title, columns, note)

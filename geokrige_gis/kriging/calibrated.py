@@ -65,13 +65,15 @@ class BackTransform:
     def keeping_total(self, observed: Floats, means: Callable[[BackTransform], Floats]) -> BackTransform:
         """Return the way back that curves as far up as it can, while the `means` of held-out samples keep their total.
 
-        Logarithms with two peaks or a short upper tail need the tangent sooner than at the largest sample.
+        Logarithms with two peaks or a short upper tail need the tangent sooner than at the largest sample. An excess within
+        a quarter of its standard error is left alone.
         """
 
         def up_to(score: float) -> BackTransform:
             return replace(self, curved=(self.curved[0], score))
 
-        if means(self).sum() <= observed.sum():
+        excess = means(self) - observed
+        if excess.mean() <= excess.std() / np.sqrt(self.effective_size) / 4:
             return self
         low, high = float(self.forward(observed).min()), self.curved[1]
         for _ in range(_BISECTIONS):

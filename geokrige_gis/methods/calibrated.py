@@ -65,11 +65,7 @@ class CalibratedPredictor:
             return self._distribution(uncalibrated, self._local_variances.mean())
         kriged = uncalibrated.estimate.mean[-1] - self.field.design.sites(targets).mean
         local_variance = np.clip(kriged, self._local_variances.min(), self._local_variances.max())
-        # The calibration is of the update's variance. Where no class updates it, kriging's stands.
-        not_updated = self.field.updates & uncalibrated.marks.get("unsampled-class", False)
-        return self._distribution(
-            uncalibrated, np.where(not_updated, 1 / self._calibration.error_variance, local_variance)
-        )
+        return self._distribution(uncalibrated, local_variance)
 
     def hold_out(self, held: HoldOut) -> Distribution:
         uncalibrated = self._predictor.hold_out_as_inliers(held)
@@ -84,7 +80,12 @@ class CalibratedPredictor:
             return uncalibrated.scaled(factor).marked(**uncalibrated.marks)
         estimate = uncalibrated.estimate
         linear = estimate.mean[0] if self.keeps_estimate else None
-        spread = np.sqrt(estimate.variance * local_variance)
+        factor = local_variance * self._uncertainty.in_gaps(estimate.variance)
+        if self.field.updates:
+            # The calibration is of the update's variance. Where no class updates it, kriging's stands.
+            not_updated = uncalibrated.marks.get("unsampled-class", False)
+            factor = np.where(not_updated, 1 / self._calibration.error_variance, factor)
+        spread = np.sqrt(estimate.variance * factor)
         distribution = Calibrated(
             estimate.mean[self._scale_column], spread, self._calibration.error_quantiles, self._back, linear
         )

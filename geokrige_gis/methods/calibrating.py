@@ -69,7 +69,13 @@ def calibrate(survey: Survey, parameters: Parameters, plain: Predictor) -> Param
     chosen = candidates[first_near_best(losses, held.groups)]
     chosen = _keeping_total(chosen, plain, held)
     predicts_mean = bool(plain.transformation or chosen.hidden) or _mean_is_better(chosen, plain, observed)
-    return replace(textbook, uncertainty=replace(chosen.uncertainty, predicts_mean=predicts_mean), hidden=chosen.hidden)
+    uncertainty = replace(
+        chosen.uncertainty,
+        predicts_mean=predicts_mean,
+        checked_variance=float(np.mean(chosen.held.spread**2)),
+        mean_squared_z=float(np.mean(chosen.held.z[chosen.held.inliers] ** 2)),
+    )
+    return replace(textbook, uncertainty=uncertainty, hidden=chosen.hidden)
 
 
 def _can_calibrate(survey: Survey, parameters: Parameters, plain: Predictor) -> bool:
@@ -145,8 +151,7 @@ def _with_zeros_as_bounds(survey: Survey, hidden: Parameters | None, others: Hel
 
 def _keeping_total(candidate: _Candidate, plain: LinearPredictor, held: HeldOut) -> _Candidate:
     back = back_transform(candidate.uncertainty, plain)
-    # A square's tail is too light to carry the mean, and is left whole.
-    if np.isinf(back.curved[1]) or candidate.uncertainty.box_cox == (ROOT.power, ROOT.shift):
+    if np.isinf(back.curved[1]):
         return candidate
     back = back.keeping_total(
         held.samples.values[held.inliers],

@@ -9,6 +9,7 @@ import shapely
 import geokrige_gis as gk
 from geokrige_gis.kriging.calibration import redrawn
 from tests import surveys
+from tests.aquifer import Aquifer
 from tests.fields import drawn
 from tests.gis import UTM, notices, read_raster
 from tests.reference import mesh, wavy
@@ -57,6 +58,27 @@ def test_a_polygon_with_a_hot_spot_has_the_spread_of_its_realizations():
     model = gk.fit(xy, np.exp(logs), transformation="log", trend=1, variogram="exponential(sill=0.1, range=500)")
     means = model.simulate(realizations=600, seed=1, extent=GRID["extent"], cell=20).mean(["x", "y"])
     assert np.sqrt(model.predict(SITE).variance[0]) == pytest.approx(float(means.std()), rel=0.15)
+
+
+@pytest.mark.slow
+def test_the_intervals_of_polygons_hold_under_indicator_kriging():
+    held = []
+    for seed in range(1000, 1016):
+        world = Aquifer(np.random.default_rng(seed))
+        model = gk.fit(world.wells, "reported", drift=[world.drift], classes=[world.classes], method="indicator")
+        means = model.predict(world.bodies, quantiles=[0.05, 0.95])
+        held.append(means.value.between(means.quantile_0p05, means.quantile_0p95).mean())
+    assert 0.86 < np.mean(held) < 0.95
+
+
+def test_errors_larger_than_any_seen_do_not_carry_the_mean_of_clean_ground():
+    ratios = []
+    for seed in range(20, 26):
+        samples, truth = surveys.plume(np.random.default_rng(seed))
+        found = gk.fit(samples, "value", crs=UTM, transformation="log").predict(truth, crs=UTM, quantiles=[0.99])
+        ratios.append((found.prediction / found.quantile_0p99)[truth.value < 0.5].quantile(0.9))
+    # At most a hundredth of the cases lies above that quantile.
+    assert max(ratios) < 0.5
 
 
 def test_a_cell_has_the_distribution_of_its_polygon():

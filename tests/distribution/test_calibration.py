@@ -145,6 +145,17 @@ def test_a_samples_own_error_does_not_widen_its_interval(scheme):
     assert tables[1].variance[row] / tables[0].variance[row] < (1.000001 if scheme else 1.5)
 
 
+def test_a_variogram_that_is_too_cautious_among_the_samples_is_not_narrowed_far_from_them(random):
+    xy = random.uniform(0, 1000, (400, 2))
+    table, targets = points(xy, z=wavy(random, 400, 2.5)(xy)), points([(500, 500), (5000, 5000)])
+    ours, textbook = (
+        gk.fit(table, "z", variogram="exponential(sill=1, range=400)", uncertainty=kind).predict(targets).variance
+        for kind in ("calibrated", "model")
+    )
+    assert ours[0] < 0.3 * textbook[0]
+    assert ours[1] > 0.6 * textbook[1]
+
+
 def test_directions_are_less_sure_where_the_wind_is_gusty(random):
     xy = random.uniform(0, 1000, (1200, 2))
     gusty = xy[:, 0] > 500

@@ -54,6 +54,15 @@ def test_a_polygon_is_dry_about_as_often_as_its_realizations_are():
     assert np.abs(found - wet)[wet < 0.7].mean() < 0.3
 
 
+def test_a_polygon_with_a_wet_gauge_is_not_dry():
+    for seed in range(2, 6):
+        samples = drawn(seed, 120, lambda score: np.maximum(score - 0.6, 0), reach=1200, noise=0)[0]
+        wettest = samples.loc[samples.z.idxmax()]
+        site = gpd.GeoSeries([shapely.box(-500, -500, 1500, 1500), shapely.Point(wettest.x, wettest.y).buffer(500)])
+        if wettest.z > 0.3:
+            assert gk.fit(samples, "z").predict(site, exceed=[0]).exceed_0.min() > 0.995
+
+
 @pytest.mark.parametrize("round_off", [-1e-12, 1e-12])
 def test_round_off_is_zero(showers, round_off):
     model, samples, unseen = showers[0]
@@ -91,6 +100,16 @@ def test_warm_stations_under_cold_peaks_get_no_floor(seed):
     peaks = gk.fit(table[:50], "z", drift=[gk.Field("height")]).predict(table[50:], exceed=[0])
     np.testing.assert_allclose(peaks.prediction, -7.75, atol=1.5)
     assert peaks.exceed_0.max() < 0.01
+
+
+def test_a_drift_keeps_its_effect_beyond_the_samples_though_roots_suit_them(random):
+    xy, height = random.uniform(0, 1000, (210, 2)), np.append(random.uniform(0, 2000, 200), np.full(10, 3500))
+    air = (4 - 0.00125 * height + random.normal(0, 0.05, 210)) ** 2
+    table = pd.DataFrame(
+        {"x": xy[:, 0], "y": xy[:, 1], "z": air * np.exp(0.1 * wavy(random, 600)(xy)), "height": height}
+    )
+    ours, textbook = (gk.fit(table[:200], "z", drift=[gk.Field("height")], uncertainty=one) for one in (None, "model"))
+    np.testing.assert_allclose(ours.predict(table[200:]).prediction, textbook.predict(table[200:]).prediction)
 
 
 def test_a_scale_alone_makes_no_floor():

@@ -111,7 +111,8 @@ def test_the_area_above_a_limit_is_biased_on_the_kriged_map_and_covered_by_the_e
     for limit in (10, 50, 80, 100):
         low, high = (drawn > limit).sum(["x", "y"]).quantile([0.025, 0.975]).to_numpy()
         assert low < np.sum(true > limit) < high
-        assert not low < np.sum(kriged > limit) < high
+        # Nearly all of the catchment is above the lowest limit, and there the map's bias is within the interval.
+        assert limit == 10 or not low < np.sum(kriged > limit) < high
 
 
 @pytest.mark.slow

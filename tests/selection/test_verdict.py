@@ -48,6 +48,12 @@ def test_it_says_what_it_assumes_of_lines_and_only_of_those(random, tmp_path):
         assert (" if " in found["headline"]) == assumes
 
 
+def test_one_crowded_hot_spot_does_not_make_a_good_map_of_noise(random, tmp_path):
+    xy = np.vstack([random.uniform(0, 1000, (40, 2)), random.normal(500, 3, (120, 2))])
+    values = np.append(random.normal(0, 1, 40), random.normal(3, 0.1, 120))
+    assert verdict(tmp_path, pd.DataFrame({"x": xy[:, 0], "y": xy[:, 1], "z": values}))["grade"] != "good"
+
+
 def test_it_quotes_one_rmse(tmp_path):
     samples = drawn(0, 60)[0]
     found = verdict(tmp_path, samples.assign(z=samples.z.mask(samples.index == 3, 5000)))

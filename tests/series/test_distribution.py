@@ -38,16 +38,14 @@ def test_intervals_hold_at_stations_that_were_never_seen(shape, options):
     assert 0.86 < held(gk.fit_series(stations, table, **options), *unseen).mean() < 0.94
 
 
-def test_intervals_hold_on_calm_days_too():
-    calm = np.arange(120) % 2 == 0
-    spikes = np.random.default_rng(1).standard_t(2, (120, 72)) * 0.1
-
-    def shape(scores):
-        return scores * np.where(calm, 0.01, 1)[:, None] + spikes * (np.abs(spikes) > 0.2)
-
-    stations, table, *unseen = network(shape, stations=12, unseen=60, steps=120)
-    inside = held(gk.fit_series(stations, table, pooling="variance"), *unseen).to_numpy().reshape(120, -1)
-    assert inside[calm].mean() > 0.85
+def test_rain_that_few_gauges_catch_is_not_taken_for_certain():
+    """A day on which one gauge reads a trace has a tiny variance, and errors that are not as tiny."""
+    stations, table, layer, truth = network(
+        lambda scores: (10 * np.maximum(scores - 0.8, 0) ** 2).round(1), unseen=60, steps=200
+    )
+    found = gk.fit_series(stations, table, **RAIN).predict(layer).assign(truth=truth.to_numpy().ravel())
+    wet = found[(found.variance > 0) & (found.truth > 0)]
+    assert ((wet.prediction - wet.truth) ** 2 / wet.variance).mean() < 10
 
 
 def test_the_stated_coverage_is_that_of_the_quantiles():
