@@ -86,10 +86,14 @@ class BackTransform:
 
     def top(self, kriged: Floats, spread: Floats, error_quantiles: Floats) -> Floats:
         """Return the score at which the curve ends at each place. That is never below the kriged one, whose value stays."""
-        if np.isinf(self.curved[1]):
+        if self.transformation is None or np.isinf(self.curved[1]):
             return np.full(len(kriged), np.inf)
         largest_error = np.interp(special.ndtri(1 - 0.5 / self.effective_size), NODES, error_quantiles)
-        return np.maximum(kriged, np.minimum(self.curved[1], kriged + spread * largest_error))
+        top = np.maximum(kriged, np.minimum(self.curved[1], kriged + spread * largest_error))
+        with np.errstate(divide="ignore"):
+            is_flat = np.isinf(self.transformation.slope(self.transformation.inverse(top)))
+        # Below 0 a square is flat, and its tangent would rule out any rain.
+        return np.where(is_flat, self.curved[1], top)
 
 
 class Calibrated(Distribution):

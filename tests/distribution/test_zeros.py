@@ -54,6 +54,12 @@ def test_a_polygon_is_dry_about_as_often_as_its_realizations_are():
     assert np.abs(found - wet)[wet < 0.7].mean() < 0.3
 
 
+def test_far_inside_a_dry_area_rain_is_unlikely_but_possible():
+    model = gk.fit(drawn(2, 120, lambda score: np.maximum(score - 0.6, 0), reach=1200, noise=0)[0], "z")
+    chances = model.grid(exceed=[0, 0.01], **GRID).exceedance.to_numpy()
+    assert 0 < chances.min() < 0.003
+
+
 def test_a_polygon_with_a_wet_gauge_is_not_dry():
     for seed in range(2, 6):
         samples = drawn(seed, 120, lambda score: np.maximum(score - 0.6, 0), reach=1200, noise=0)[0]
