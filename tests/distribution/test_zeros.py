@@ -7,6 +7,9 @@ import pytest
 import shapely
 
 import geokrige_gis as gk
+from geokrige_gis.kriging.calibrated import BackTransform, Calibrated
+from geokrige_gis.kriging.tabulated import NODES
+from geokrige_gis.kriging.transformations import BoxCox
 from tests.fields import crps, drawn, inside
 from tests.gis import notices
 from tests.reference import wavy
@@ -55,9 +58,10 @@ def test_a_polygon_is_dry_about_as_often_as_its_realizations_are():
 
 
 def test_far_inside_a_dry_area_rain_is_unlikely_but_possible():
-    model = gk.fit(drawn(2, 120, lambda score: np.maximum(score - 0.6, 0), reach=1200, noise=0)[0], "z")
-    chances = model.grid(exceed=[0, 0.01], **GRID).exceedance.to_numpy()
-    assert 0 < chances.min() < 0.003
+    """The hidden field is three standard deviations below 0, which is beyond the largest of 40 errors."""
+    back = BackTransform(BoxCox(0.5), (-np.inf, 5.0), (0.0, np.inf), 40)
+    dry = Calibrated(np.array([-5.0]), np.ones(1), NODES, back)
+    assert dry.exceedance(0.0) == pytest.approx(0.00135, rel=0.01)
 
 
 def test_a_polygon_with_a_wet_gauge_is_not_dry():
