@@ -151,7 +151,8 @@ def _with_zeros_as_bounds(survey: Survey, hidden: Parameters | None, others: Hel
 
 def _keeping_total(candidate: _Candidate, plain: LinearPredictor, held: HeldOut) -> _Candidate:
     back = back_transform(candidate.uncertainty, plain)
-    if np.isinf(back.curved[1]):
+    # A square's tail is too light to carry the mean, and cutting it would cost the highest values their intervals.
+    if np.isinf(back.curved[1]) or candidate.uncertainty.box_cox == (ROOT.power, ROOT.shift):
         return candidate
     back = back.keeping_total(
         held.samples.values[held.inliers],
