@@ -37,6 +37,9 @@ class Feedback:
     def progress(self, done: int, total: int) -> None:
         """Show how many tiles are done."""
 
+    def step(self, text: str) -> None:
+        """Show which step of a long fit has begun."""
+
     def cancelled(self) -> bool:
         """Whether to stop. Worker threads call this too."""
         return False
@@ -56,6 +59,9 @@ class _Recorder(Feedback):
 
     def progress(self, done: int, total: int) -> None:
         self.outer.progress(done, total)
+
+    def step(self, text: str) -> None:
+        self.outer.step(text)
 
     def cancelled(self) -> bool:
         return self.outer.cancelled()

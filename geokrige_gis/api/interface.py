@@ -37,6 +37,10 @@ class PythonFeedback(Feedback):
             level, frame = level + 1, frame.f_back
         warnings.warn(GeoKrigeWarning(notice.message, notice.code, notice.count), stacklevel=level)
 
+    def step(self, text: str) -> None:
+        if sys.stderr and sys.stderr.isatty():
+            print(text, file=sys.stderr)
+
     def progress(self, done: int, total: int) -> None:
         if not (sys.stderr and sys.stderr.isatty()):
             return

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 
 from ..explore import planning
 from ..feedback import notify
@@ -22,6 +23,7 @@ from ..options.model import ValidationOptions
 from ..outputs.saving import save_model
 from ..outputs.summary import model_summary, notices_json, raster_tags
 from ..prediction.areas import predict_polygons
+from ..prediction.effects import required_effects
 from ..prediction.model import FittedModel
 from ..prediction.products import Products, named
 from ..prediction.targets import predict_places, targets_of
@@ -89,6 +91,19 @@ class Model:
     def summary(self) -> dict[str, Any]:
         """The model in plain values, as in `summary.json`, with the drift's coefficients."""
         return {**model_summary(self._fitted), "notices": notices_json(self._fitted.notices)}
+
+    def effects(self) -> pd.DataFrame:
+        """What each drift and each class adds, in the data's units at a typical place.
+
+        Returns:
+            A row for each: `source`, `level` (the class's name, else empty), `effect`, `standard_error` and `samples`.
+            A class's effect is its difference from the samples' mean, and a drift's is per unit. Under a logarithm
+            there is also `factor`, by which the value is multiplied.
+
+        Raises:
+            OptionError: The model has no drift and no classes, or its method has no coefficients for them.
+        """
+        return pd.DataFrame(required_effects(self._fitted))
 
     @public(ValidationOptions)
     def cross_validate(self, **options: Any) -> Validation:

@@ -69,6 +69,8 @@ class Gaussian:
                 kriging.variogram, kriging, predictor.design, scale, None, predictor.predict, model.effective_size
             )
         field = cls(own.variogram, *cast(LinearPredictor, predictor).gaussian())
+        if model.parameters.drift_axis:
+            return replace(field, marginals=model.predict)
         if field.transformation or np.isinf(model.parameters.range).all():
             return field
         return replace(field, marginals=partial(_before_clipping, predictor, model.parameters.range))

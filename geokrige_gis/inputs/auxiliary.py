@@ -152,6 +152,8 @@ def open_auxiliary(gis: Gis, given: Any) -> Auxiliary:
             raise InputError(f"Say which field of {layer.name} to use, as in {layer.name}|field=NAME.")
         values = numeric_field(layer, source.field)
         return PolygonAuxiliary(polygons, values, f"{source.field} of {layer.name}", source.at_samples, layer.path)
+    if source.legend is not None:
+        raise OptionError("A legend names classes, and would be ignored here. Give that raster as `classes`.")
     band = open_band(gis, source)
     if len(band.class_names) > 2 or _holds_codes(band):
         notify(

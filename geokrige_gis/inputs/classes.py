@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,7 +18,7 @@ from .auxiliary import Auxiliary, FieldAuxiliary, PolygonAuxiliary, RasterAuxili
 from .fields import find_field, folded, text_of
 from .measurements import coded
 from .numbers import is_empty, looks_numeric
-from .places import Places
+from .places import Places, open_layer
 from .polygons import PolygonMap
 from .sources import Field, Polygons, as_source
 
@@ -95,7 +96,27 @@ def open_classes(gis: Gis, given: Any, samples: Places) -> ClassMap:
     if source.interpolate and not continuous:
         raise OptionError(f"The classes of {band.name} cannot be interpolated. Leave interpolate out.")
     reader = RasterAuxiliary(gis, band, source.interpolate, source.at_samples, majority=not continuous)
-    return ClassMap(reader, {} if continuous else dict(band.class_names), continuous)
+    names = dict(band.class_names) if source.legend is None else _legend_names(gis, source.legend)
+    return ClassMap(reader, {} if continuous else names, continuous)
+
+
+def _legend_names(gis: Gis, given: Any) -> dict[int, str]:
+    """Read a table whose first column of whole numbers has the codes, and whose first column of words has the names."""
+    layer = open_layer(gis, given, None)
+    columns = {title: list(map(text_of, column.tolist())) for title, column in layer.columns.items()}
+    numbered = [title for title, cells in columns.items() if all(re.fullmatch(r"-?\d{1,9}", cell) for cell in cells)]
+    worded = [title for title, cells in columns.items() if not any(map(looks_numeric, cells))]
+    named_code = [title for title in numbered if folded(title) in ("code", "value", "gridcode")]
+    if not (numbered and worded and layer.size):
+        raise InputError(
+            f"The legend {layer.name} needs a column of whole numbers, the codes, and one of names. "
+            f"Its columns are: {listed(layer.columns)}."
+        )
+    codes = list(map(int, columns[(named_code or numbered)[0]]))
+    if len(set(codes)) < len(codes):
+        raise InputError(f"The legend {layer.name} has a code more than once. Give each code one row.")
+    names = layer.columns[worded[0]].tolist()
+    return {code: text_of(name) for code, name in zip(codes, names, strict=True) if not is_empty(name)}
 
 
 def _column(places: Places, field: str) -> Array:

@@ -41,12 +41,14 @@ class Raster:
         band: The band, counted from 1.
         interpolate: Read bilinearly, in place of taking the cell that holds a point.
         at_samples: A field that gives the samples' values, such as a station's surveyed altitude.
+        legend: For a class map, a table of the codes and their names.
     """
 
     path: Any
     band: int | None = None
     interpolate: bool = False
     at_samples: str | None = None
+    legend: Any = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +88,7 @@ def as_source(given: Any, gis: Gis | None = None) -> Source:
     if path.lower().startswith("field=") and not settings:
         return Field(path.partition("=")[2].strip())
     vector = bool({"field", "layer"} & set(settings))
-    if not vector and not {"band", "interpolate"} & set(settings):
+    if not vector and not {"band", "interpolate", "legend"} & set(settings):
         vector = path.lower().endswith(VECTOR_ENDINGS) and not (gis and gis.holds_raster(path))
     kind = Polygons if vector else Raster
     allowed = [one.name for one in fields(kind)[1:]]
@@ -110,7 +112,13 @@ def source_text(given: Any) -> str:
     source = as_source(given)
     if isinstance(source, Field):
         return f"field={source.name}"
-    settings = [f"{one.name}={value}" for one in fields(source)[1:] if (value := getattr(source, one.name))]
+    settings = [
+        f"{one.name}={value}"
+        for one in fields(source)[1 : -1 if isinstance(source, Raster) else None]
+        if (value := getattr(source, one.name))
+    ]
+    if isinstance(source, Raster) and source.legend is not None:
+        settings.append(f"legend={path_text(source.legend)}")
     return "|".join([path_text(source.path), *settings])
 
 

@@ -31,22 +31,44 @@ class Drift:
     axes: Floats
     center: Floats
     spread: Floats
+    # If the external drifts' coefficients shrink toward 0: the standard deviation of each one's prior, per unit.
+    priors: tuple[float, ...] = ()
 
     @classmethod
-    def of(cls, sites: Sites, *, known_mean: bool = False, order: int = 0, names: tuple[str, ...] = ()) -> Drift:
+    def of(
+        cls,
+        sites: Sites,
+        *,
+        known_mean: bool = False,
+        order: int = 0,
+        names: tuple[str, ...] = (),
+        priors: tuple[float, ...] = (),
+    ) -> Drift:
         """The drift for these samples; an error names a function that they cannot determine."""
         origin = unbent(sites.coordinates).mean(axis=0)
         axes = _spread_axes(unbent(sites.coordinates) - origin) if order else np.empty((len(origin), 0))
-        raw = cls(not known_mean, order, names, origin, axes, np.zeros(1), np.ones(1))
+        raw = cls(not known_mean, order, names, origin, axes, np.zeros(1), np.ones(1), priors)
         columns = raw._functions(sites)
-        if len(columns) + 2 > len(sites):
+        # A prior determines its coefficient, whatever the samples.
+        fixed = len(columns) - len(priors)
+        if fixed + 2 > len(sites):
             raise InputError(
-                f"The drift has {counted(len(columns) + 1, 'coefficient')}, too many for {counted(sites, 'sample')}. "
+                f"The drift has {counted(fixed + 1, 'coefficient')}, too many for {counted(sites, 'sample')}. "
                 "Use fewer drifts or a lower `trend`, or add samples."
             )
         drift = replace(raw, center=columns.mean(axis=1), spread=columns.std(axis=1))
-        drift._require_independent(columns)
-        return drift
+        drift._require_independent(columns[:fixed])
+        return replace(drift, spread=np.where(drift.spread > 1e-9 * np.abs(drift.center), drift.spread, 1.0))
+
+    @property
+    def prior_spreads(self) -> Floats:
+        """The standard deviations of the priors of the last functions of `basis`."""
+        return np.array(self.priors) * self.spread[len(self.spread) - len(self.priors) :]
+
+    @property
+    def prior_precisions(self) -> Floats:
+        """One over the prior's variance for each function after the constant; 0 for one that is fixed."""
+        return np.append(np.zeros(len(self.spread) - len(self.priors)), self.prior_spreads**-2.0)
 
     @property
     def polynomial_count(self) -> int:
@@ -81,12 +103,8 @@ class Drift:
 
     def _require_independent(self, columns: Floats) -> None:
         names = ["the trend"] * self.polynomial_count + list(self.names)
-        for number, name in enumerate(names):
-            if self.spread[number] <= 1e-9 * abs(self.center[number]):
-                raise InputError(
-                    f"The drift {name} is {self.center[number]:g} at every sample, so it cannot explain anything. "
-                    "Leave it out, or check that it is the right raster and band."
-                )
+        for number, name in enumerate(names[: len(columns)]):
+            require_varying(name, columns[number])
             if not number:
                 continue
             scaled = ((columns[: number + 1] - self.center[: number + 1, None]) / self.spread[: number + 1, None]).T
@@ -103,6 +121,14 @@ class Drift:
                 f"The drift {name} is collinear with {' and '.join(others)} at the samples: it says the same thing. "
                 "Leave one of them out."
             )
+
+
+def require_varying(name: str, values: Floats) -> None:
+    if values.std() <= 1e-9 * abs(values.mean()):
+        raise InputError(
+            f"The drift {name} is {values.mean():g} at every sample, so it cannot explain anything. "
+            "Leave it out, or check that it is the right raster and band."
+        )
 
 
 def _spread_axes(centered: Floats) -> Floats:

@@ -75,10 +75,18 @@ class Kriging:
         )
         # Taking out a typical value keeps digits, and keeps a constant exactly constant.
         self._level = np.median(self._values - samples.mean, axis=1, keepdims=True) * drift.constant
+        # One system of all samples takes the priors of a drift itself. Local ones lean on the overall drift, which does.
+        self._has_priors_in_system = bool(drift.priors) and neighbors == "all"
         self._data = self._gathered(model)
         self._dual: Dual | None = None
+        self._overall: OverallDrift | None = None
         if neighbors == "seamless" and (twin is None or twin._dual):
-            self._dual = dual_of(self._data, model, twin._dual if twin else None)
+            self._dual = dual_of(
+                self._data,
+                model,
+                twin._dual if twin else None,
+                self._slopes[0][-len(drift.priors) :] if drift.priors else None,
+            )
         shares_patches = twin is not None and neighbors != "all" and bool(twin._dual) == bool(self._dual)
         self._neighborhood: Neighborhood = (
             twin._neighborhood
@@ -87,7 +95,6 @@ class Kriging:
         )
         self.coincidences: Coincidences = twin.coincidences if twin else Coincidences(samples.tree)
 
-        self._overall: OverallDrift | None = None
         # A generalized covariance holds only where the weights filter its polynomial exactly.
         if neighbors != "all" and drift.constant and not model._order and not len(self._data.points.tags):
             # Patches that each estimated the mean by themselves would disagree across a void, and show their edges.
@@ -97,9 +104,12 @@ class Kriging:
                     self._data,
                     0.0 if rigid else _deviation(model, samples.coordinates),
                     with_mean,
-                    strays=not self._dual,
+                    strays=not (self._dual or drift.priors),
+                    precisions=drift.prior_precisions,
                 )
-        self._checks_drift = isinstance(neighbors, Nearest) and not rigid and bool(self._overall or model._order)
+        self._checks_drift = (
+            isinstance(neighbors, Nearest) and not (rigid or drift.priors) and bool(self._overall or model._order)
+        )
 
     @property
     def values(self) -> Floats:
@@ -223,14 +233,17 @@ class Kriging:
 
     def coefficients(self) -> tuple[Floats, Floats]:
         """The coefficient of each external drift for the first column of values, and its standard error."""
+        slopes, covariance = self.coefficients_with_covariance()
+        return slopes, np.sqrt(covariance.diagonal())
+
+    def coefficients_with_covariance(self) -> tuple[Floats, Floats]:
+        """Those coefficients, per unit of their drifts, and their covariance matrix."""
         if not self.drift.names:
-            return np.empty(0), np.empty(0)
-        slopes, errors = (
-            self._slopes[0] @ self._data.values[0],
-            np.sqrt(self._slopes[1].diagonal()) * (not self._certain),
-        )
-        external = slice(self.drift.polynomial_count, None)
-        return (slopes / self.drift.spread)[external], (errors / self.drift.spread)[external]
+            return np.empty(0), np.empty((0, 0))
+        external, spread = slice(self.drift.polynomial_count, None), self.drift.spread
+        slopes = self._slopes[0] @ self._data.values[0] / spread
+        covariance = self._slopes[1] / np.outer(spread, spread) * (not self._certain)
+        return slopes[external], covariance[external, external]
 
     def trend_terms(self) -> list[tuple[str, float, float]]:
         """For the constant and each power of the trend: its name, its coefficient and that one's standard error."""
@@ -256,7 +269,7 @@ class Kriging:
 
     def residuals(self) -> Floats:
         """What the drift leaves of the first column of values, but for a constant."""
-        values, functions = self._data.values[0], self._data.points.exact[1:]
+        values, functions = self._data.values[0], self._with_all_functions.points.exact[1:]
         return values - (self._slopes[0] @ values) @ functions if len(functions) else values
 
     def trend(self, targets: Sites) -> Floats:
@@ -268,12 +281,23 @@ class Kriging:
         return (
             self._overall
             if self._overall and self._overall.with_mean
-            else OverallDrift(self._data, 0.0, with_mean=True)
+            else OverallDrift(self._with_all_functions, 0.0, with_mean=True, precisions=self.drift.prior_precisions)
         )
 
     @cached_property
     def _slopes(self) -> tuple[Floats, Floats]:
-        return self._overall.slopes if self._overall else slope_estimator(self._data)
+        return (
+            self._overall.slopes
+            if self._overall
+            else slope_estimator(self._with_all_functions, self.drift.prior_precisions)
+        )
+
+    @property
+    def _with_all_functions(self) -> Data:
+        """The data, with every function of the drift among the exact ones."""
+        if not self._has_priors_in_system:
+            return self._data
+        return replace(self._data, points=Points.of(self.samples.coordinates, self.drift.basis(self.samples)))
 
     @cached_property
     def _patches(self) -> Neighborhood:
@@ -295,7 +319,13 @@ class Kriging:
 
     def _points(self, sites: Sites, *, spread: bool = False) -> Points:
         """`spread` says that the sites stand for cells or parts of areas."""
-        return Points.of(sites.coordinates, self.drift.basis(sites))
+        points = Points.of(sites.coordinates, self.drift.basis(sites))
+        if not self._has_priors_in_system:
+            return points
+        fixed = len(points.exact) - len(self.drift.priors)
+        return replace(
+            points, exact=points.exact[:fixed], loose=points.exact[fixed:] * self.drift.prior_spreads[:, None]
+        )
 
     def _at_points(self, points: Points) -> Estimate:
         dtype = (
@@ -319,7 +349,7 @@ class Kriging:
             inside = [
                 self.drift.basis(replace(targets, coordinates=targets.coordinates + one.T)) for one in corners_in(edges)
             ]
-            points = replace(points, exact=np.mean(inside, axis=0))
+            points = replace(points, exact=np.mean(inside, axis=0)[: len(points.exact)])
         covariance, estimate = self._data.covariance, Estimate.empty(len(self._values) * (not self._dual), len(targets))
         plain = look_like_points(covariance, self._tree, points.coordinates, edges)
         for rows, own in ((np.flatnonzero(plain), points), (np.flatnonzero(~plain), replace(points, edges=edges))):

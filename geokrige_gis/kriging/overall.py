@@ -30,10 +30,14 @@ class OverallDrift:
     prediction never `strays`, the systems give only its variance, and the slopes' leeway is their own error.
     """
 
-    def __init__(self, data: Data, deviation: float, with_mean: bool, strays: bool = True) -> None:
+    def __init__(
+        self, data: Data, deviation: float, with_mean: bool, strays: bool = True, precisions: Floats | float = 0.0
+    ) -> None:
         self.deviation, functions, self._columns = deviation, data.points.exact, len(data.values)
         self.slopes = (
-            slope_estimator(data) if len(functions) > 1 else (np.empty((0, len(data.error))), np.empty((0, 0)))
+            slope_estimator(data, precisions)
+            if len(functions) > 1
+            else (np.empty((0, len(data.error))), np.empty((0, 0)))
         )
         # The matrix (function, sample) that gives the coefficients of all functions from `_first` on; their covariances.
         self._estimator: Floats = self.slopes[0]
@@ -117,8 +121,22 @@ def _whitened(matrix: Floats) -> Floats:
     return white[0]
 
 
-def slope_estimator(data: Data) -> tuple[Floats, Floats]:
-    """The matrix (function, sample) that gives the coefficients after the constant, and their covariance matrix.
+def slope_estimator(data: Data, precisions: Floats | float = 0.0) -> tuple[Floats, Floats]:
+    """Return the matrix (function, sample) that gives the coefficients after the constant, and their covariance matrix.
+
+    `precisions` are those of the coefficients' priors about 0.
+    """
+    weighted = drift_information(data)
+    information = weighted @ data.points.exact[1:].T
+    diagonal(information)[:] += precisions
+    # At a unit diagonal, so that a tight prior does not make the other coefficients look like round-off.
+    sizes = np.sqrt(np.maximum(information.diagonal(), 1e-300)) if np.any(precisions) else np.ones(len(information))
+    covariance = linalg.pinvh(information / np.outer(sizes, sizes)) / np.outer(sizes, sizes)
+    return covariance @ weighted, covariance
+
+
+def drift_information(data: Data) -> Floats:
+    """Return the functions after the constant, times the samples' precision.
 
     Large sets pool blocks of samples, each with a constant of its own.
     """
@@ -133,5 +151,4 @@ def slope_estimator(data: Data) -> tuple[Floats, Floats]:
         matrix += diagonal(matrix).mean() / len(block)
         own, white = functions[:, block], _whitened(matrix)
         weighted[:, block] = (own - own.mean(axis=1, keepdims=True)) @ white.T @ white
-    covariance = linalg.pinvh(weighted @ functions.T)
-    return covariance @ weighted, covariance
+    return weighted

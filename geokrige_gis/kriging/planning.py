@@ -32,7 +32,8 @@ class Network:
         matrix = self._covariance.within(self._points[None])[0] + np.diag(
             samples.error + kriging.own_nuggets + 1e-10 * self._scale
         )
-        self._inverse = np.linalg.inv(np.block([[matrix, basis.T], [basis, np.zeros((len(basis),) * 2)]]))
+        priors = np.diag(np.append(0.0, self._drift.prior_precisions)[: len(basis)]) * self._scale**2
+        self._inverse = np.linalg.inv(np.block([[matrix, basis.T], [basis, -priors]]))
         sides = self._sides(places)
         self._weights = self._inverse @ sides
         self.variance = float(self._root**2 @ (self._covariance.at_zero - np.einsum("sp,sp->p", sides, self._weights)))

@@ -75,7 +75,7 @@ class MapJob(Job):
             and not self.products.heights
             and kriging.variogram.nugget > _NOISY * kriging.variogram.sill
         ):
-            on_sample = kriging.coincidences.find(cells.sites.coordinates)[0]
+            on_sample = self.products.model.coincidences.find(cells.sites.coordinates)[0]
             tally["on-sample"] = int((layers["variance"][0][cells.known][on_sample] == 0).sum())
         return Piece(items, window, layers, tally)
 

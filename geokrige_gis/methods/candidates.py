@@ -10,9 +10,11 @@ import numpy as np
 
 from ..errors import OptionError
 from ..inputs.survey import Survey
+from ..kriging.neighborhoods.choice import choose, for_fitting
 from ..options.model import FitOptions
 from .choice import PARTICULAR, with_method
 from .indicator import is_called_for
+from .shrinking import can_shrink
 from .table import METHODS
 
 _SKEW, _MOST_VARIOGRAMS = 0.75, 30
@@ -59,6 +61,14 @@ def candidates_for(survey: Survey, options: FitOptions, every: bool) -> Iterator
         return
     if options.mean is not None:
         yield plan("simple")
+        return
+    if classed and not (every or indicators) and can_shrink(options):
+        # Classes that mean nothing shrink away, and the calibration chooses a scale, so neither needs a candidate.
+        transformation = _transformations(survey, options, every)[0]
+        yield plan("external-drift", classes=True, transformation=transformation)
+        yield plan("simple-updating", classes=True, transformation=transformation, indicator_variograms=None)
+        if not options.transformation:
+            yield plan("markov-bayes", classes=True, plain=True)
         return
     if not indicators:
         for transformation in _transformations(survey, options, every):
@@ -108,6 +118,13 @@ def _transformations(survey: Survey, options: FitOptions, every: bool) -> list[s
 def _is_skewed(survey: Survey) -> bool:
     values = survey.samples.values
     return bool(abs(np.mean((values - values.mean()) ** 3)) > _SKEW * values.std() ** 3)
+
+
+def screening(survey: Survey, plan: FitOptions) -> FitOptions:
+    """Return options that rank a method nearly as its own would, for a fraction of the time."""
+    neighbors = plan.neighbors or for_fitting(choose(None, len(survey.samples)))
+    uncertainty = plan.uncertainty or (None if plan.updated_variance == "published" else "calibrated")
+    return replace(plan, variogram="nugget + exponential", neighbors=neighbors, uncertainty=uncertainty)
 
 
 def label_of(plan: FitOptions) -> str:

@@ -25,12 +25,17 @@ _IMPLIED = {
     "drift": "external-drift",
     "trend": "universal",
 }
+MOST_DRIFTS = 500
 PARTICULAR = {name for method in METHODS.values() for name in (*method.needs, *method.takes)}
 
 
 def check_values(options: FitOptions) -> None:
     """What can be refused before any file is read."""
     require_ordered(options.minimum, options.maximum)
+    if len(options.drift) > MOST_DRIFTS:
+        raise OptionError(
+            f"There are {len(options.drift):,} drifts, and the limit is {MOST_DRIFTS}. Give fewer as `drift`."
+        )
     if options.min_class_size is not None and options.min_class_size < 2:
         raise OptionError("`min_class_size` must be 2 or more: one sample has no variance.")
     for name in CLASS_OPTIONS[1:]:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import copy
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -11,9 +13,9 @@ from ..errors import InputError
 from ..feedback import notify_about
 from ..inputs.survey import Survey
 from ..kriging.areal import Areas
-from ..kriging.drift import Drift
+from ..kriging.drift import Drift, require_varying
 from ..kriging.kriging import Kriging
-from ..space.arrays import Flags, Floats
+from ..space.arrays import Flags, Floats, Ints
 from ..space.samples import Sites
 from .class_statistics import ClassStatistics
 from .legend import Axis, Legend
@@ -37,6 +39,15 @@ def class_axes(survey: Survey, parameters: Parameters, *, cut: bool = False) -> 
     return [Axis.of(source, sampled, parameters.class_groups, parameters.class_parents) for source, sampled in maps]
 
 
+class Contrast(NamedTuple):
+    """An effect as a weighted sum of the drift's coefficients. `level` is a class's name, and empty for a drift."""
+
+    source: str
+    level: str
+    samples: int
+    weights: Floats
+
+
 class Design:
     """For the `values` that will be kriged."""
 
@@ -45,21 +56,40 @@ class Design:
         self._effects: list[tuple[ClassStatistics, Floats]] = []
         self._rasters = survey.covariates.drift[: parameters.drift_count] if "drift" in parameters.as_drift else ()
         self._regression: tuple[Drift, Floats] | None = None
+        self._axis = parameters.drift_axis
         self.raster_count = len(self._rasters)
         names = [source.name for source in self._rasters]
+        shrinks = bool(parameters.effect_spreads)
+        sources = list(range(len(names)))
         known = np.column_stack([np.ones(len(samples)), samples.drift[:, : len(names)]])
         for number, axis in enumerate(class_axes(survey, parameters) if "classes" in parameters.as_drift else ()):
             legend = Legend([axis], samples.classes[:, [number]])
             # Classes that were merged by their values would flatter every validation.
-            fewest, centered = parameters.min_class_size or _FEWEST_AS_DRIFT, (values - values.mean())[None]
-            statistics = ClassStatistics(legend, centered, fewest, blind=parameters.revised)
+            fewest = 1 if shrinks else parameters.min_class_size or _FEWEST_AS_DRIFT
+            statistics = ClassStatistics(legend, (values - values.mean())[None], fewest, blind=parameters.revised)
             statistics.announce()
-            table, known = _independent(statistics, known)
+            table: Floats
+            if shrinks:
+                # Every class has an effect of its own, and so have those without samples.
+                table, levels = np.eye(len(legend) + 1), [*legend.names, "other classes"]
+            else:
+                table, known = _independent(statistics, known)
+                levels = [legend.names[np.argmax(column[:-1])] for column in table.T]
             self._effects.append((statistics, table))
-            names += [f"{legend.names[np.argmax(column[:-1])]} in {axis.title}" for column in table.T]
+            names += [f"{level} in {axis.title}" for level in levels]
+            sources += [self.raster_count + number] * len(levels)
+        # For each column of the drift, the number of its raster or class map.
+        self.sources: Ints = np.array(sources, np.int64)
+        for name, column in zip(names[: self.raster_count], samples.drift.T, strict=False):
+            require_varying(name, column)
+        priors = tuple(parameters.effect_spreads[source] for source in sources) if shrinks else ()
         self.samples = self.sites(samples).changed(values=values)
         self.drift = Drift.of(
-            self.samples, known_mean=survey.covariates.mean is not None, order=parameters.trend, names=tuple(names)
+            self.samples,
+            known_mean=survey.covariates.mean is not None,
+            order=parameters.trend,
+            names=tuple(names),
+            priors=priors,
         )
         if parameters.drift_as_mean and (names or parameters.trend):
             root = 1 / np.sqrt((values.var() or 1.0) + samples.error)
@@ -80,9 +110,19 @@ class Design:
         ]
         own = sites.drift[:, : self.raster_count]
         sites = sites.changed(drift=np.hstack([own, *columns]) if columns else own)
+        if self._axis:
+            sites = replace(sites, coordinates=self._axis.lifted(sites.coordinates, own))
         if self._regression is None:
             return sites
         return sites.changed(drift=own[:, :0], mean=self._regression[1] @ self._regression[0].basis(sites))
+
+    def in_plane(self) -> Design:
+        """Return the design without a drift as distance."""
+        design = copy.copy(self)
+        if self._axis:
+            design._axis = None
+            design.samples = replace(self.samples, coordinates=self.samples.coordinates[:, :-1])
+        return design
 
     def averages(self, areas: Areas) -> Floats:
         """The known mean and the drifts, averaged over each area."""
@@ -103,6 +143,17 @@ class Design:
         for number, (one, _) in enumerate(self._effects):
             found |= one.legend.index(sites.classes[:, [number]]) == len(one.legend)
         return found
+
+    def contrasts(self) -> Iterator[Contrast]:
+        """Yield each drift's slope, and each class's difference from the samples' mean."""
+        columns = np.eye(len(self.sources))
+        for number, source in enumerate(self._rasters):
+            yield Contrast(source.name, "", len(self.samples), columns[number])
+        for number, (statistics, table) in enumerate(self._effects, self.raster_count):
+            legend = statistics.legend
+            departures = (table - table[legend.of_samples].mean(axis=0)) @ columns[self.sources == number]
+            for name, count, weights in zip(legend.names, np.bincount(legend.of_samples), departures, strict=False):
+                yield Contrast(legend.axes[0].title, name, int(count), weights)
 
     def details(self, kriging: Kriging, measured: Floats, *, coefficients: bool = True) -> dict[str, Any]:
         """The drift's coefficients and the class table, for the summary."""

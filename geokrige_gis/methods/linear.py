@@ -24,17 +24,26 @@ from .design import Design
 from .diagnosis import diagnose_shape
 from .outliers import own_nuggets, with_outliers
 from .parameters import Parameters
-from .scale import transformation_of
+from .scale import fit_scale, transformation_of
+from .shrinking import can_shrink, fit_with_effects, with_wide_effects
 from .variography import fit_variogram, observations_of
 
 
 def fit(survey: Survey, options: FitOptions, start: Parameters | None = None) -> Parameters:
-    parameters = prepared(survey, start or Parameters.of(survey, options))
-    design = Design.on_scale(survey, parameters)
-    observations = observations_of(design.samples, design.drift)
-    variogram = fit_variogram(
-        survey, observations, options.variogram, options.fitting, parameters.transformation, order=parameters.trend
-    )
+    parameters = start or Parameters.of(survey, options)
+    shrinks = bool(parameters.as_drift) and not parameters.drift_as_mean and can_shrink(options)
+    if shrinks and np.ptp(survey.samples.values[survey.inliers]):
+        parameters = with_wide_effects(survey, fit_scale(survey, parameters))
+    parameters = prepared(survey, parameters)
+    if parameters.effect_spreads:
+        variogram, parameters, observations = fit_with_effects(survey, parameters)
+        design = Design.on_scale(survey, parameters)
+    else:
+        design = Design.on_scale(survey, parameters)
+        observations = observations_of(design.samples, design.drift)
+        variogram = fit_variogram(
+            survey, observations, options.variogram, options.fitting, parameters.transformation, order=parameters.trend
+        )
     diagnose_shape(survey, observations, options, parameters.calibrated)
     parameters = replace(settled(survey, parameters, variogram), variograms=(variogram,))
     automatic = options.variogram is None and options.fitting in (None, "reml")
@@ -77,12 +86,20 @@ class LinearPredictor:
             predictor.kriging = self.kriging.with_values(np.vstack([self.kriging.values, *columns]))
         return predictor
 
+    def trend(self, targets: Sites) -> Floats:
+        """Return the overall mean with the effects of the drifts and classes, on the scale that is kriged."""
+        return self.kriging.trend(self.design.sites(targets))
+
     def details(self) -> dict[str, Any]:
         return self.design.details(self.kriging, self._measured)
 
     def gaussian(self) -> tuple[Kriging, Design | None, Transformation | None]:
         """The kriging of a Gaussian field, what makes its drift, and what leads to its scale."""
-        return self.kriging, self.design, self.transformation
+        design, kriging = self.design.in_plane(), self.kriging
+        if design.samples is not self.design.samples:
+            # The errors are drawn in the plane, where every algorithm works.
+            kriging = Kriging(design.samples, kriging.variogram, design.drift, kriging.neighbors)
+        return kriging, design, self.transformation
 
     def _kriging(self, survey: Survey, parameters: Parameters) -> Kriging:
         samples, nuggets = self.design.samples, own_nuggets(self.design.samples, parameters)

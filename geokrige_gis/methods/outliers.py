@@ -20,6 +20,7 @@ from ..variogram.outliers import FAR, find_outliers
 from .design import Design
 from .parameters import Parameters, at_samples, by_place
 from .scale import fit_scale
+from .shrinking import can_shrink, with_wide_effects
 from .variography import observations_of
 
 
@@ -40,7 +41,10 @@ def outliers_of(survey: Survey, options: FitOptions, *, gaussian: bool = True, b
         by_class = by_class and not survey.covariates.has_continuous_classes
         with recording(forward=False):
             parameters = Parameters.of(survey, options, ("drift", "classes") if by_class else ("drift",))
-            design = Design.on_scale(survey, fit_scale(survey, parameters))
+            parameters = fit_scale(survey, parameters)
+            if parameters.as_drift and can_shrink(options):
+                parameters = with_wide_effects(survey, parameters)
+            design = Design.on_scale(survey, parameters)
         observations = observations_of(design.samples, design.drift)
     return find_outliers(observations) & ~samples.bounded & ~survey.on_lines
 
@@ -71,7 +75,7 @@ def kept_outliers(survey: Survey, parameters: Parameters, dropping: bool) -> Sam
     outliers = survey.samples.take(~survey.inliers)
     effect = (
         "The map passes through them, but their pull nearby is limited"
-        if own_nuggets(survey.samples, parameters).any()
+        if any(row[-1] for row in parameters.outliers)
         else "They count in full"
     )
     remedy = (

@@ -21,6 +21,7 @@ from ..space.samples import Samples, Sites
 from ..variogram.model import Variogram
 from ..variogram.template import has_unknowns
 from ..variogram.text import parse_text
+from .drift_axis import DriftAxis
 from .legend import require_known
 from .uncertainty import Uncertainty
 
@@ -37,6 +38,9 @@ class Parameters:
     # Which of "drift" and "classes" serve as the drift.
     as_drift: tuple[str, ...] = ()
     trend: int = 0
+    # If their effects shrink: the standard deviation of the prior of each drift, per unit, and then of each class map.
+    effect_spreads: tuple[float, ...] = ()
+    drift_axis: DriftAxis | None = None
     minimum: float | None = None
     maximum: float | None = None
     transformation: str | None = None
@@ -120,6 +124,7 @@ class Parameters:
         values["variograms"] = tuple(map(Variogram.parse, stored["variograms"]))
         values["neighbors"] = choice.parse(stored["neighbors"])
         values["uncertainty"] = Uncertainty.from_json(stored["uncertainty"]) if stored.get("uncertainty") else None
+        values["drift_axis"] = DriftAxis(*values["drift_axis"]) if stored.get("drift_axis") else None
         values["hidden"] = cls.from_json(stored["hidden"]) if stored.get("hidden") else None
         return cls(**values)
 

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from ..inputs.survey import Survey
 from ..options.model import FitOptions
-from ..space.arrays import Floats
-from ..space.samples import Sites
 from . import linear
 from .parameters import Parameters
 from .variography import require_sill
@@ -19,9 +17,6 @@ def fit(survey: Survey, options: FitOptions) -> Parameters:
 
 class ResidualPredictor(linear.LinearPredictor):
     rigid = True
-
-    def trend(self, targets: Sites) -> Floats:
-        return self.kriging.trend(self.design.sites(targets))
 
 
 build = ResidualPredictor

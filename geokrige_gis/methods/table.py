@@ -19,8 +19,10 @@ class Method:
     takes: tuple[str, ...] = ()
     # What a simulation draws: a Gaussian field, the indicators, or just the errors about its own distributions.
     simulates: Literal["field", "indicators", "errors"] = "errors"
-    # Whether one trend holds for the whole region, so that a map can be split into that and a residual.
+    # Whether it has a trend over the whole region, so that a map can be split into that and a residual.
     has_components: bool = False
+    # Whether a local neighbourhood takes that trend as it is.
+    rigid: bool = False
     # Whether it steps from the kriged value toward what the classes say.
     updates: bool = False
     # Whether it kriges the values or a transformation of them, and not indicators or polynomials.
@@ -38,9 +40,9 @@ _LINEAR = ("transformation", "error_variance")
 METHODS = {
     "ordinary": Method(linear, (), (*_LINEAR, "period"), "field"),
     "simple": Method(linear, ("mean",), _LINEAR, "field"),
-    "universal": Method(linear, (), (*_DRIFT, *_LINEAR, "period"), "field"),
-    "external-drift": Method(linear, (), (*_DRIFT, *_LINEAR, "period"), "field"),
-    "residual": Method(residual, (), (*_DRIFT, *_LINEAR), "field", has_components=True),
+    "universal": Method(linear, (), (*_DRIFT, *_LINEAR, "period"), "field", has_components=True),
+    "external-drift": Method(linear, (), (*_DRIFT, *_LINEAR, "period"), "field", has_components=True),
+    "residual": Method(residual, (), (*_DRIFT, *_LINEAR), "field", has_components=True, rigid=True),
     "irf": Method(intrinsic, (), ("trend", *_LINEAR), "field"),
     "cokriging": Method(cokriging, ("secondary",), ("mean", *_DRIFT, *_LINEAR)),
     "indicator": Method(

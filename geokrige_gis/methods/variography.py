@@ -32,7 +32,19 @@ USUAL_FAMILIES = ("exponential", "spherical", "matern", "gaussian")
 
 def observations_of(samples: Samples, drift: Drift, values: Floats | None = None) -> Observations:
     values = samples.values if values is None else values
-    return Observations(samples.coordinates, values - samples.mean, drift.basis(samples).T, samples.error)
+    basis = drift.basis(samples)
+    fixed = len(basis) - len(drift.priors)
+    observations = Observations(samples.coordinates, values - samples.mean, basis[:fixed].T, samples.error)
+    if not drift.priors:
+        return observations
+    # Without a variogram, the effects are those of a ridge regression, for errors of about a third of the values' spread.
+    effects = basis[fixed:].T * drift.prior_spreads
+    weights = 1 / (samples.error + (values.var() or 1.0) / 10)
+    left = observations.residuals()
+    explained = effects @ np.linalg.solve(
+        (effects.T * weights) @ effects + np.eye(len(drift.priors)), (left * weights) @ effects
+    )
+    return replace(observations, effects=effects, explained=explained)
 
 
 def fit_variogram(
@@ -46,8 +58,12 @@ def fit_variogram(
     updating: bool = False,
     order: int = 0,
     variables: int = 1,
+    lifted: bool = False,
 ) -> Variogram:
-    """The variogram of values on a `scale`, such as log or indicator. A fitted one is marked with what it is for."""
+    """The variogram of values on a `scale`, such as log or indicator. A fitted one is marked with what it is for.
+
+    If the observations are `lifted` by a drift's axis, that is fitted as a vertical one.
+    """
     outlines, purpose = outlines_of(given)
     require_purpose(purpose, survey, scale)
     fitted, bent = not outlines or has_unknowns(outlines), has_detours(observations.points.shape[1])
@@ -76,7 +92,7 @@ def fit_variogram(
         if scale != "indicator" and not survey.inliers.all():
             observations = observations.take(np.flatnonzero(survey.inliers))
             survey = survey.take(survey.inliers)
-        variogram = _automatic(survey, observations, diagnose, scale)
+        variogram = _automatic(survey, observations, diagnose, scale, lifted)
     else:
         kinds = {kind for kind, _ in outlines}
         if outlines and kinds <= {Gaussian, Matern}:
@@ -98,7 +114,8 @@ def fit_variogram(
             "The samples lie over 3,500 km from their centre, where no azimuth is the same for all. "
             'Use an isotropic variogram, or `frame="map"` in a suitable projection.'
         )
-    _require_fit_for_the_samples(variogram, survey, order, variables)
+    if not lifted:
+        _require_fit_for_the_samples(variogram, survey, order, variables)
     variogram = stabilized(variogram, survey.samples, observations)
     if fitted:
         return marked(variogram, survey, scale)
@@ -187,14 +204,16 @@ def require_sill(terms: Sequence[Any]) -> None:
         )
 
 
-def _automatic(survey: Survey, observations: Observations, diagnose: bool, scale: str | None) -> Variogram:
+def _automatic(
+    survey: Survey, observations: Observations, diagnose: bool, scale: str | None, lifted: bool
+) -> Variogram:
     # Along a shore the value never changes, which a likelihood takes for a field without any roughness.
     # An indicator jumps from 0 to 1, and so is never smooth.
     without = (Gaussian, Matern) if scale == "indicator" else (Gaussian,) * bool(survey.line_labels)
     found = fit_automatically(
         observations,
         anisotropy=survey.frame.kind != "chord",
-        depth=bool(survey.z),
+        depth=bool(survey.z) or lifted,
         without=without,
     )
     if diagnose and len(observations) > FEW and found.variogram.sill > 0:

@@ -35,7 +35,7 @@ def hidden_survey(survey: Survey) -> Survey:
 
 def fit_hidden_field(survey: Survey, options: FitOptions, parameters: Parameters) -> Parameters:
     """Return the hidden field's own variogram and readings, for the drift of `parameters`."""
-    start = replace(parameters, variograms=(), outliers=(), fitted=True)
+    start = replace(parameters, variograms=(), outliers=(), effect_spreads=(), drift_axis=None, fitted=True)
     # Its notices would be of a field that the user never sees.
     with recording(forward=False):
         return linear.fit(hidden_survey(survey), replace(options, variogram=None, fitting=None), start)

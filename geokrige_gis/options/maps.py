@@ -29,7 +29,9 @@ class ProductOptions(Options):
         "A written map gets it anyway where the two differ by multiples.",
     )
     components: bool = option(
-        "flag", "Trend and residual", "With the method residual, also give the trend and the residual."
+        "flag",
+        "Trend and residual",
+        "Also give the trend, which is what the drifts and classes contribute, and the residual.",
     )
 
 

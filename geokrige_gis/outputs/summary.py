@@ -11,6 +11,7 @@ import numpy as np
 
 from ..feedback import Notice
 from ..methods.parameters import Parameters
+from ..prediction.effects import effects_of
 from ..prediction.model import FittedModel
 from ..space.grid import Grid
 from ..threads import one_blas_thread
@@ -24,6 +25,7 @@ def model_summary(model: FittedModel) -> dict[str, Any]:
     mean = survey.covariates.mean
     with one_blas_thread():
         details = model.predictor.details()
+        effects = effects_of(model)
     if parameters.uncertainty and "variance_factor" in details:
         details["variance_factor"] = parameters.uncertainty.calibration.variance_factor
     return {
@@ -48,6 +50,8 @@ def model_summary(model: FittedModel) -> dict[str, Any]:
         "nondetects": int(np.isfinite(survey.samples.limits).sum()),
         "above_bounds": int(np.isfinite(survey.samples.floors).sum()),
         "drift": [],
+        "effects": effects,
+        "effects_shrunken": bool(parameters.effect_spreads),
         "minimum": parameters.minimum,
         "maximum": parameters.maximum,
         "uncertainty": "calibrated" if model.calibrated or (survey.period and parameters.calibrated) else "model",

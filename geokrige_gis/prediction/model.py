@@ -22,6 +22,7 @@ from ..methods.table import METHODS, Method
 from ..methods.zeros import hidden_survey
 from ..options.model import FitOptions
 from ..space.arrays import Flags
+from ..space.coincidence import Coincidences
 from ..space.holdout import HoldOut
 from ..space.samples import Sites
 from ..threads import one_blas_thread
@@ -91,6 +92,11 @@ class FittedModel:
         with recording(forward=False), one_blas_thread():
             return CalibratedPredictor(self.survey, self.parameters, cast(LinearPredictor, self.predictor))
 
+    @cached_property
+    def coincidences(self) -> Coincidences:
+        """What finds the targets that lie on a sample."""
+        return Coincidences(self.survey.samples.tree)
+
     @property
     def gaussian_field(self) -> Predictor:
         """The predictor whose kriging errors say how the errors at different places go together."""
@@ -117,7 +123,7 @@ class FittedModel:
         found, samples = (self.calibrated or self.predictor).predict(targets), self.survey.samples
         if self.survey.categories or (isinstance(found, Normal) and not self.parameters.readings):
             return self.bounded(found)
-        target, sample = self.predictor.kriging.coincidences.find(targets.coordinates)
+        target, sample = self.coincidences.find(targets.coordinates)
         exact = samples.error[sample] == 0
         bounded = samples.bounded[sample] & bool(self.parameters.thresholds or self.parameters.readings)
         if (certain := exact & ~bounded).any():

@@ -16,7 +16,7 @@ from ..kriging.distributions import Distribution
 from ..kriging.marginal import Marginal
 from ..methods.diagnosis import is_named_percentage
 from ..methods.indicator import require_known
-from ..methods.residual import ResidualPredictor
+from ..methods.linear import LinearPredictor
 from ..options.maps import MapOptions, ProductOptions
 from ..space.arrays import Floats
 from ..space.protocols import RasterLayout
@@ -53,8 +53,12 @@ class Products:
             raise OptionError(
                 "No direction is above another, so `exceed` has no meaning with `period`. Ask for `quantiles` about the prediction."
             )
-        if options.components and (not model.method.has_components or model.parameters.transformation):
-            raise OptionError('`components` are those of `method="residual"`, without a transformation.')
+        if options.components and (
+            not model.method.has_components or model.parameters.transformation or model.survey.period
+        ):
+            raise OptionError(
+                '`components` are those of `method="external-drift"`, universal or residual kriging, without a transformation.'
+            )
         heights = tuple(dict.fromkeys(getattr(options, "levels", ())))
         if isinstance(options, MapOptions) and bool(heights) != bool(model.survey.z):
             raise OptionError(
@@ -103,7 +107,7 @@ class Products:
             }, targets.tally
         stack = [sites.at_level(z) for z in self.heights] or [sites]
         found = [(predict or self.model.predict)(one) for one in stack]
-        trends = [cast(ResidualPredictor, predictor).trend(one) for one in stack if self.components]
+        trends = [cast(LinearPredictor, predictor).trend(one) for one in stack if self.components]
         bands = {
             "prediction": (one.mean for one in found),
             "median": (one.quantile(0.5) for one in found),

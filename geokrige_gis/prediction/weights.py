@@ -74,7 +74,12 @@ def _of_points(model: FittedModel, predictor: LinearPredictor, places: Places) -
         return places.rows[known], np.empty((0, 0)), {}, False
     areas = Areas.of(sites.take(known), np.ones(count), np.arange(count), count)
     weights = predictor.weights(areas, at_points=True)
-    return places.rows[known], weights, multipliers(predictor.kriging, areas, weights), _departs(model, areas.sites)
+    return (
+        places.rows[known],
+        weights,
+        multipliers(predictor.kriging, predictor.design.areas(areas, None), weights),
+        _departs(model, areas.sites),
+    )
 
 
 def _of_polygons(model: FittedModel, layer: Layer) -> _Weights:
@@ -91,7 +96,7 @@ def _of_polygons(model: FittedModel, layer: Layer) -> _Weights:
         areas, _, covered = areas_of(model.survey, layer, [shape], [count])
         if covered[0] >= LEAST_COVER:
             found[shape.row] = predictor.weights(areas)[0]
-            lagrange.append(multipliers(predictor.kriging, areas, found[shape.row][None]))
+            lagrange.append(multipliers(predictor.kriging, predictor.design.areas(areas, None), found[shape.row][None]))
             departs = departs or _departs(model, areas.sites)
     joined = {name: np.concatenate([one[name] for one in lagrange]) for name in (lagrange[0] if lagrange else ())}
     return (

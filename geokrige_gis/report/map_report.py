@@ -19,6 +19,7 @@ from ..space.protocols import reproject
 from ..variogram.experimental import Direction, Lags, default_edges, experimental
 from ..version import __version__
 from . import plots
+from .effects_section import effects_section
 from .figures import can_plot
 from .markup import Markup, page, table, tag
 from .method_sections import drift_effect, method_tables
@@ -43,6 +44,7 @@ def render(run: MapRun) -> str:
         ),
         verdict_box(found.verdict(run.notices), run.notices),
         section("Maps", *_maps(run)),
+        *([section("Effects", *effects_section(model, run.summary["effects"]))] if run.summary["effects"] else []),
         section("Variogram", *variogram_section(model)),
         *([section("Validation", *validation_section(found))] if found.plain else []),
         *([section("Barriers", *barrier_section(model.barrier_scores))] if model.barrier_scores else []),
@@ -200,7 +202,7 @@ def _model(run: MapRun) -> Iterator[Markup]:
         ("Files", ", ".join(summary["files"])),
     ]
     yield table((), facts)
-    if summary["drift"]:
+    if summary["drift"] and not summary["effects"]:
         scale = summary["transformation"]
         rows = [
             (

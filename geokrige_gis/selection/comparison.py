@@ -12,11 +12,14 @@ from ..feedback import Notice, listener, notify, recording
 from ..inputs.survey import Survey
 from ..kriging.choosing import first_near_best, joint_losses
 from ..kriging.marginal import Marginal
-from ..methods.candidates import candidates_for, label_of
+from ..methods.candidates import candidates_for, label_of, screening
 from ..methods.choice import PARTICULAR
 from ..methods.indicator import require_known
 from ..methods.preparation import prepare
+from ..methods.shrinking import can_shrink
+from ..methods.table import METHODS
 from ..options.model import CompareOptions, FitOptions, ValidationOptions
+from ..prediction.effects import effects_of
 from ..prediction.model import FittedModel
 from ..space.protocols import Gis
 from ..threads import one_blas_thread
@@ -34,6 +37,8 @@ class Candidate:
     model: FittedModel
     notices: tuple[Notice, ...]
     validation: Validation
+    # Whether its variogram is only a rough one.
+    is_screened: bool = False
 
     def to_json(self) -> dict[str, Any]:
         scores, parameters = self.validation.to_json(), self.model.parameters
@@ -85,9 +90,14 @@ def compare(
         if not any(name in plan.given() for plan in plans):
             raise OptionError(f"None of the methods that these inputs allow would use `{name}`. Leave it out.")
     candidates = []
-    for plan in plans:
+    # The updating methods seldom beat the model with effects, so they get their full fit only if they do.
+    screens = not every and can_shrink(options) and bool(plans[0].classes) and not METHODS[str(plans[0].method)].updates
+    for number, plan in enumerate(plans, 1):
+        listener().step(f"Fitting {label_of(plan)}, {number} of {len(plans)}")
+        is_screened = screens and METHODS[str(plan.method)].updates
         try:
-            tried = _tried(survey, plan, folds, thresholds, asked)
+            tried = _tried(survey, screening(survey, plan) if is_screened else plan, folds, thresholds, asked)
+            tried = replace(tried, options=plan, is_screened=is_screened)
             candidates.append(
                 tried if plan.variogram is options.variogram else replace(tried, label=str(plan.variogram))
             )
@@ -104,7 +114,9 @@ def compare(
     candidates.sort(
         key=lambda one: bool(options.drift or options.trend) and not (one.options.drift or one.options.trend)
     )
-    chosen = candidates[_first_near_best(candidates)]
+    while (chosen := candidates[best := _first_near_best(candidates)]).is_screened:
+        listener().step(f"Fitting {chosen.label} in full")
+        candidates[best] = _tried(survey, chosen.options, folds, thresholds, asked)
     return Comparison(tuple(candidates), chosen, thresholds)
 
 
@@ -123,7 +135,10 @@ def choose(survey: Survey, options: FitOptions) -> FittedModel:
         listener().notice(notice)
     found = comparison.to_json()
     notify("method-chosen", choice_in_words(found))
-    return replace(comparison.chosen.model, comparison=found)
+    simplest = comparison.candidates[0]
+    if comparison.chosen is not simplest and not effects_of(comparison.chosen.model):
+        found["effects"] = effects_of(simplest.model)
+    return comparison.chosen.model.described(comparison=found)
 
 
 def choice_in_words(found: dict[str, Any]) -> str:

@@ -65,7 +65,7 @@ class StepPredictor:
         neighbors = partial(_neighbors, options.neighbors, bool(options.axes))
         self.steps = replace(steps, stations=self.design.samples)
         errors = self._errors if parameters.transformation else None
-        rigid = METHODS[parameters.method].has_components
+        rigid = METHODS[parameters.method].rigid
         self._amount = Rules(self.steps, self.design.drift, pooling, neighbors, rigid, errors)
         self._rain, self._occurrence = rain, self._occurrence_rules(neighbors, stored) if rain else None
         self._returned = float(stored["returned"]) if stored else 0.0

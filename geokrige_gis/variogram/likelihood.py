@@ -50,6 +50,8 @@ class Block:
         self._size = size = len(observations)
         column, row = np.triu_indices(size, 1)
         self.cells = column * size + row
+        effects = np.empty((size, 0)) if observations.effects is None else observations.effects
+        self._of_effects = (effects @ effects.T).ravel() if effects.shape[1] else None
         basis = observations.basis
         self._basis = np.asfortranarray(linalg.orth(basis, rcond=1e-9) if basis.shape[1] else basis)
         values = observations.columns
@@ -81,6 +83,8 @@ class Block:
         flat = np.zeros(self._size**2)
         flat[self.cells] = pairs
         flat[:: self._size + 1] = at_zero + self._observations.error
+        if self._of_effects is not None:
+            flat += self._of_effects
         matrix, basis = flat.reshape(self._size, self._size, order="F"), self._basis
         projected = self._restricted and basis.shape[1] > 0
         if projected:

@@ -21,6 +21,9 @@ class Observations:
     companions: Floats | None = None
     # Other realisations, at other points, each with its weight. With them, a likelihood draws on these alone.
     replicates: tuple[tuple[Observations, float], ...] = ()
+    # Further functions (a column each) whose coefficients are standard normal, and what those are thought to explain.
+    effects: Floats | None = None
+    explained: Floats | None = None
 
     @classmethod
     def plain(cls, points: Floats, values: Floats) -> Observations:
@@ -36,10 +39,15 @@ class Observations:
 
     def take(self, rows: Array) -> Observations:
         companions = None if self.companions is None else self.companions[rows]
-        return Observations(self.points[rows], self.values[rows], self.basis[rows], self.error[rows], companions)
+        taken = Observations(self.points[rows], self.values[rows], self.basis[rows], self.error[rows], companions)
+        if self.effects is None or self.explained is None:
+            return taken
+        return replace(taken, effects=self.effects[rows], explained=self.explained[rows])
 
     def residuals(self) -> Floats:
-        """From the least-squares drift."""
+        """From the least-squares drift, and from the effects."""
+        if self.explained is not None:
+            return replace(self, values=self.values - self.explained, effects=None, explained=None).residuals()
         if not self.basis.shape[1]:
             return self.values
         values = self.values - np.median(self.values)
@@ -54,6 +62,11 @@ class Observations:
         if variance <= (1e-12 * np.abs(self.values).max()) ** 2:
             return self, 0.0
         standard = replace(self, values=residuals / np.sqrt(variance), error=self.error / variance)
+        if self.effects is not None and self.explained is not None:
+            # The likelihood weighs the effects itself, so they stay in the values.
+            explained = self.explained / np.sqrt(variance)
+            effects = self.effects / np.sqrt(variance)
+            standard = replace(standard, values=standard.values + explained, effects=effects, explained=explained)
         if self.companions is not None:
             others = (replace(self, values=column, companions=None).standardized() for column in self.companions.T)
             standard = replace(

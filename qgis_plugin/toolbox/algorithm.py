@@ -56,6 +56,9 @@ class _Log(Feedback):
         # The rest is for validation and the report.
         self._feedback.setProgress(5 + 85 * done / total)
 
+    def step(self, text: str) -> None:
+        self._feedback.setProgressText(text)
+
     def cancelled(self) -> bool:
         return bool(self._feedback.isCanceled())
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 from scipy.spatial import cKDTree
@@ -20,11 +22,19 @@ _PLAIN, _PEAKED = 2, 6
 
 
 class Dual:
-    """Of some columns of values."""
+    """Of some columns of values.
 
-    def __init__(self, solver: DualSolver, values: Floats) -> None:
-        self.solver, self._values = solver, values
-        self.weights, self._coefficients = solver.solve(values)
+    `shrunken` is the matrix (function, sample) that gives the coefficients of the drift's last functions, which have priors.
+    The solver has the other functions, and kriges what those leave.
+    """
+
+    def __init__(self, solver: DualSolver, data: Data, shrunken: Floats) -> None:
+        self.solver, self._shrunken = solver, shrunken
+        self._fixed = len(data.points.exact) - len(shrunken)
+        self._functions, self._values = data.points.exact[self._fixed :], data.values
+        effects = data.values @ shrunken.T
+        self.weights, coefficients = solver.solve(data.values - effects @ self._functions)
+        self._coefficients = np.hstack([coefficients, effects])
         self._expansions = [one.expanded(self.weights) for one in solver.sums]
 
     def at(self, targets: Points, dtype: type = np.float64) -> Floats:
@@ -46,7 +56,9 @@ class Dual:
 
     def sample_weights(self, targets: Points, shares: sparse.csr_matrix) -> Floats:
         """What the solves' tolerance leaves is spread over them, so that they give the prediction to round-off."""
-        weights, varying = self.solver.weights(targets, shares), self.solver.without_drift(self._values[0])
+        weights = self.solver.weights(replace(targets, exact=targets.exact[: self._fixed]), shares)
+        weights += (shares @ targets.exact[self._fixed :].T - weights @ self._functions.T) @ self._shrunken
+        varying = self.solver.without_drift(self._values[0])
         missing = shares @ self.at(targets)[0] - weights @ self._values[0]
         if varying @ varying <= 1e-12 * self._values[0] @ self._values[0]:
             return weights
@@ -59,7 +71,7 @@ class Dual:
         return sum(parts, np.zeros((len(self.weights), points.shape[1])))
 
 
-def dual_of(data: Data, variogram: Variogram, twin: Dual | None) -> Dual | None:
+def dual_of(data: Data, variogram: Variogram, twin: Dual | None, shrunken: Floats | None = None) -> Dual | None:
     """None, with a notice, where patches must do. A `twin` has the same system."""
     if len(data.points.tags):
         reason = "With several variables,"
@@ -68,11 +80,13 @@ def dual_of(data: Data, variogram: Variogram, twin: Dual | None) -> Dual | None:
     elif len(data.error) > MOST_SAMPLES:
         reason = f"With over {MOST_SAMPLES:,} samples,"
     else:
+        shrunken = np.empty((0, len(data.error))) if shrunken is None else shrunken
+        fixed = len(data.points.exact) - len(shrunken)
+        values = data.values - data.values @ shrunken.T @ data.points.exact[fixed:]
+        left = replace(data, points=replace(data.points, exact=data.points.exact[:fixed]), values=values)
         try:
-            return Dual(
-                twin.solver if twin else DualSolver(data, None if data.covariance.is_bounded else variogram._order),
-                data.values,
-            )
+            order = None if data.covariance.is_bounded else variogram._order
+            return Dual(twin.solver if twin else DualSolver(left, order), data, shrunken)
         except NotConverged:
             reason = "With a variogram so smooth for its nugget, the solve did not converge, so"
     notify(

@@ -62,7 +62,7 @@ class AllSamples:
     def _summed(self, data: Data, targets: Points, shares: sparse.csr_matrix) -> Floats:
         """Kriging is linear in the right-hand side, so a sum of targets needs one solve."""
         systems, by_target = self.systems(data), shares.tocsc()
-        summed = np.zeros((len(targets.exact) + self._count, shares.shape[0]))
+        summed = np.zeros((len(targets.exact) + len(targets.loose) + self._count, shares.shape[0]))
         for _, run, sides in systems.sides(targets, pieces_of(systems, 0, len(targets))):
             entries = slice(by_target.indptr[run.start], by_target.indptr[run.stop])
             sums, which = np.unique(by_target.indices[entries], return_inverse=True)
