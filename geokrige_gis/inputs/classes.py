@@ -96,8 +96,8 @@ def open_classes(gis: Gis, given: Any, samples: Places) -> ClassMap:
     if source.interpolate and not continuous:
         raise OptionError(f"The classes of {band.name} cannot be interpolated. Leave interpolate out.")
     reader = RasterAuxiliary(gis, band, source.interpolate, source.at_samples, majority=not continuous)
-    names = dict(band.class_names) if source.legend is None else _legend_names(gis, source.legend)
-    return ClassMap(reader, {} if continuous else names, continuous)
+    legend = dict(band.class_names) if source.legend is None else _legend_names(gis, source.legend)
+    return ClassMap(reader, {} if continuous else legend, continuous)
 
 
 def _legend_names(gis: Gis, given: Any) -> dict[int, str]:

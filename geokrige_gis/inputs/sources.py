@@ -113,12 +113,10 @@ def source_text(given: Any) -> str:
     if isinstance(source, Field):
         return f"field={source.name}"
     settings = [
-        f"{one.name}={value}"
-        for one in fields(source)[1 : -1 if isinstance(source, Raster) else None]
-        if (value := getattr(source, one.name))
+        f"{one.name}={path_text(value) if one.name == 'legend' else value}"
+        for one in fields(source)[1:]
+        if (value := getattr(source, one.name)) is not None and value is not False
     ]
-    if isinstance(source, Raster) and source.legend is not None:
-        settings.append(f"legend={path_text(source.legend)}")
     return "|".join([path_text(source.path), *settings])
 
 

@@ -57,4 +57,4 @@ def as_length(variogram: Variogram, axis: DriftAxis) -> tuple[Variogram, DriftAx
     ranged = [term for term in variogram.terms if isinstance(term, RangedTerm) and term.vertical_range]
     length = ranged[0].range / (ranged[0].vertical_range or 1.0) if ranged else 0.0
     terms = [replace(term, vertical_range=None) if isinstance(term, RangedTerm) else term for term in variogram.terms]
-    return replace(variogram, terms=tuple(terms)), axis._replace(length=float(f"{length:.6g}"))
+    return replace(variogram, terms=tuple(terms), without="drift-axis"), axis._replace(length=float(f"{length:.6g}"))

@@ -189,7 +189,13 @@ def outlines_of(given: Any) -> tuple[list[Outline], dict[str, str]]:
 def require_purpose(purpose: dict[str, str], survey: Survey, scale: str | None) -> None:
     actual = {"frame": "map" if survey.frame.kind == "map" else "ground", "transformation": scale}
     for key, value in purpose.items():
-        if value != actual[key]:
+        if key == "without":
+            notify(
+                "axis-left-out",
+                "This variogram is of a model that also counted a drift as distance, which its text leaves out. "
+                "So the map will differ from that model's. Load the saved model, or leave `variogram` out.",
+            )
+        elif value != actual[key]:
             raise OptionError(
                 f"The variogram was fitted for {key}={value}, and this model has {key}={actual[key] or 'none'}. "
                 f'Use `{"method" if value == "indicator" else key}="{value}"`, or fit the variogram anew.'

@@ -20,6 +20,13 @@ from ..version import __version__
 SUMMARY_FORMAT = 3
 
 
+def _drift_axis(model: FittedModel) -> dict[str, Any] | None:
+    axis = model.parameters.drift_axis
+    if axis is None:
+        return None
+    return {"name": model.survey.covariates.drift[axis.drift].name, "length": axis.length}
+
+
 def model_summary(model: FittedModel) -> dict[str, Any]:
     survey, parameters = model.survey, model.parameters
     mean = survey.covariates.mean
@@ -52,6 +59,7 @@ def model_summary(model: FittedModel) -> dict[str, Any]:
         "drift": [],
         "effects": effects,
         "effects_shrunken": bool(parameters.effect_spreads),
+        "drift_axis": _drift_axis(model),
         "minimum": parameters.minimum,
         "maximum": parameters.maximum,
         "uncertainty": "calibrated" if model.calibrated or (survey.period and parameters.calibrated) else "model",

@@ -28,7 +28,7 @@ def effects_of(model: FittedModel) -> list[dict[str, Any]]:
     rows = []
     for contrast in predictor.design.contrasts():
         effect = on_scale = float(contrast.weights @ coefficients)
-        error = float(np.sqrt(max(contrast.weights @ covariance @ contrast.weights, 0)))
+        error = max(float(contrast.weights @ covariance @ contrast.weights), 0.0) ** 0.5
         if transformation and contrast.level:
             start = transformation.forward(typical)
             lower, before, after, upper = transformation.inverse(

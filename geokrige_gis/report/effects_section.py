@@ -37,6 +37,13 @@ def effects_section(model: FittedModel, rows: list[dict[str, Any]]) -> Iterator[
     ]
     if slopes:
         yield table(("Drift", "Effect (± standard error)"), slopes)
+    if axis := model.parameters.drift_axis:
+        name = survey.covariates.drift[axis.drift].name
+        yield tag(
+            "p",
+            f"The effect of {name} bends, or differs by region, so the table has only its overall slope. "
+            f"The model counts the step from its lowest to its highest value as a distance of {number(axis.length)}.",
+        )
     for source, group in groupby((row for row in rows if row["level"]), key=lambda row: row["source"]):
         if source not in useless:
             yield from _class_effects(source, sorted(group, key=lambda row: row["effect"]), survey.field)

@@ -25,7 +25,7 @@ class Variogram:
     """A sum of terms. It prints as, and parses from, the same text everywhere.
 
     Called with distances, it gives their semivariances. `frame` and `transformation` say what it was fitted for; using
-    it for anything else is an error.
+    it for anything else is an error. `without` is "drift-axis" if its model also counts a drift as distance.
 
     >>> model = Variogram.parse("nugget(0.1) + spherical(sill=0.9, range=800)")
     >>> float(model(800))
@@ -36,6 +36,8 @@ class Variogram:
     # What the model was fitted for. None leaves it open.
     frame: str | None = None
     transformation: str | None = None
+    # A part of the fitted model that the terms do not state.
+    without: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "terms", tuple(self.terms))
@@ -45,6 +47,8 @@ class Variogram:
             raise OptionError("Every term of a coregionalisation needs a matrix of sills, and all of one size.")
         if self.frame not in (None, "map", "ground"):
             raise OptionError(f"The frame of a variogram is map or ground, not {self.frame!r}.")
+        if self.without not in (None, "drift-axis"):
+            raise OptionError(f"A variogram can be without=drift-axis, and not without={self.without}.")
 
     @classmethod
     def parse(cls, text: str) -> Variogram:
@@ -63,7 +67,7 @@ class Variogram:
             return replace(self, terms=(*self.terms, other))
         if isinstance(other, Variogram):
             transformation = self.transformation or other.transformation
-            return Variogram(self.terms + other.terms, self.frame or other.frame, transformation)
+            return Variogram(self.terms + other.terms, self.frame or other.frame, transformation, self.without)
         return NotImplemented
 
     def __call__(self, distance: ArrayLike, azimuth: float | None = None) -> Floats:

@@ -17,7 +17,7 @@ from .term import Term, days_of
 from .terms import TERMS
 
 _LONGEST = 10_000
-_PURPOSES = ("frame", "transformation")
+_PURPOSES = ("frame", "transformation", "without")
 _EXAMPLE = "nugget(0.05) + spherical(sill=0.6, range=1400)"
 _TERM = re.compile(r"\s*([^\W\d]\w*)\s*(?:\(([^()]*)\))?\s*(\+|$)")
 # Up to the next comma outside a matrix.
@@ -53,7 +53,8 @@ def parse_text(text: str) -> tuple[list[Outline], dict[str, str]]:
     for clause in filter(str.strip, clauses):
         key, _, value = (part.strip() for part in clause.partition("="))
         if key not in _PURPOSES or not re.fullmatch(r"[a-z-]+", value):
-            raise OptionError(f"After a semicolon a variogram takes frame= or transformation=, not {clause.strip()!r}.")
+            raise OptionError(
+ f"After a semicolon a variogram takes frame= or transformation= or without=, not {clause.strip()!r}.")
         purpose[key] = value
     return terms, purpose
 

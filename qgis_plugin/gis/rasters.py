@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 from osgeo import gdal
-from qgis.core import QgsRasterLayer
+from qgis.core import QgsPalettedRasterRenderer, QgsRasterLayer
 
 from geokrige_gis.core import (
     CREATION_OPTIONS,
@@ -46,13 +46,25 @@ class RasterReference:
     crs: Crs | None
     # The ranges that the user made transparent in the first band.
     nodata: tuple[tuple[float, float], ...]
+    # The labels of the layer's palette by code, and the band that they are for.
+    labels: tuple[tuple[int, str], ...] = ()
+    labelled_band: int = 1
 
     @classmethod
     def of(cls, layer: QgsRasterLayer) -> RasterReference:
         if layer.providerType() != "gdal":
             raise InputError(f"The layer {layer.name()} is not a raster file. Export it as a GeoTIFF first.")
         ranges = tuple((one.min(), one.max()) for one in layer.dataProvider().userNoDataValues(1))
-        return cls(layer.source(), crs_of(layer.crs()), ranges)
+        renderer = layer.renderer()
+        if not isinstance(renderer, QgsPalettedRasterRenderer):
+            return cls(layer.source(), crs_of(layer.crs()), ranges)
+        # QGIS labels a class with its code until the user names it.
+        labels = tuple(
+            (int(one.value), one.label)
+            for one in renderer.classes()
+            if float(one.value).is_integer() and any(map(str.isalpha, one.label))
+        )
+        return cls(layer.source(), crs_of(layer.crs()), ranges, labels, renderer.usesBands()[0])
 
 
 def opened(path: str) -> Any:
@@ -82,6 +94,9 @@ class GdalBand:
         self.grid = Grid((dataset.RasterYSize, dataset.RasterXSize), (a, b, c, d, e, f), crs)
         self.unit = self._band.GetUnitType() or ""
         self._nodata = () if isinstance(source, str) else source.nodata
+        self._labels: dict[int, str] = {}
+        if not isinstance(source, str) and source.labelled_band == self.number:
+            self._labels = dict(source.labels)
 
     def dates(self) -> Array | None:
         dataset, count = self._dataset, self._dataset.RasterCount
@@ -99,6 +114,9 @@ class GdalBand:
 
     @property
     def class_names(self) -> Mapping[int, str]:
+        return {**self._stored_names(), **self._labels}
+
+    def _stored_names(self) -> Mapping[int, str]:
         names = {code: name for code, name in enumerate(self._band.GetCategoryNames() or []) if name}
         table = self._band.GetDefaultRAT()
         if names or table is None:
