@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from .groups import maps, methods, qgis, real_series, scale, seams, series, variography
-from .groups.accuracy import anisotropy, exhaustive, groundwater, layouts, public, real_sets, shipped, simulated
+from .groups.accuracy import anisotropy, effects, exhaustive, groundwater, layouts, public, real_sets, shipped, simulated
 from .groups.simulation import annealing, large, speed
 from .harness.machine import description
 from .harness.race import TaskError
@@ -24,6 +24,7 @@ GROUPS: dict[str, list[Callable[[Settings], Table]]] = {
     "accuracy": [public.run, shipped.run, simulated.run, anisotropy.run],
     "trust": [real_sets.points, real_sets.covariates, layouts.verdicts, layouts.satellite],
     "exhaustive": [exhaustive.run],
+    "effects": [effects.fits],
     "groundwater": [groundwater.combined, groundwater.noise],
     "series": [series.year, series.decades, series.accuracy, real_series.networks, real_series.radar],
     "simulation": [speed.run, annealing.run, large.summaries, large.turning_bands],

@@ -63,8 +63,8 @@ def candidates_for(survey: Survey, options: FitOptions, every: bool) -> Iterator
         yield plan("simple")
         return
     if classed and not (every or indicators) and can_shrink(options):
-        # Classes that mean nothing shrink away, and the calibration chooses a scale, so neither needs a candidate.
-        transformation = _transformations(survey, options, every)[0]
+        # Classes that mean nothing shrink away, so ordinary kriging needs no candidate.
+        transformation = _transformations(survey, options, every)[0] or _scale_of_effects(survey)
         yield plan("external-drift", classes=True, transformation=transformation)
         yield plan("simple-updating", classes=True, transformation=transformation, indicator_variograms=None)
         if not options.transformation:
@@ -113,6 +113,11 @@ def _transformations(survey: Survey, options: FitOptions, every: bool) -> list[s
     if not np.ptp(values) or not (every or skewed):
         return [None]
     return [None, *(["log", "box-cox"][: 1 + every] if values.min() >= 0 else []), "normal-score"]
+
+
+def _scale_of_effects(survey: Survey) -> str | None:
+    """A class tends to multiply a skewed, positive value, and not to add to it."""
+    return "box-cox" if survey.samples.values.min() > 0 and _is_skewed(survey) else None
 
 
 def _is_skewed(survey: Survey) -> bool:

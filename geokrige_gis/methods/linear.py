@@ -87,8 +87,9 @@ class LinearPredictor:
         return predictor
 
     def trend(self, targets: Sites) -> Floats:
-        """Return the overall mean with the effects of the drifts and classes, on the scale that is kriged."""
-        return self.kriging.trend(self.design.sites(targets))
+        """Return the overall mean with the effects of the drifts and classes, in the data's units."""
+        trend = self.kriging.trend(self.design.sites(targets))
+        return self.transformation.inverse(trend) if self.transformation else trend
 
     def details(self) -> dict[str, Any]:
         return self.design.details(self.kriging, self._measured)

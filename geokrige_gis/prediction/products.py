@@ -53,11 +53,9 @@ class Products:
             raise OptionError(
                 "No direction is above another, so `exceed` has no meaning with `period`. Ask for `quantiles` about the prediction."
             )
-        if options.components and (
-            not model.method.has_components or model.parameters.transformation or model.survey.period
-        ):
+        if options.components and (not model.method.has_components or model.survey.period):
             raise OptionError(
-                '`components` are those of `method="external-drift"`, universal or residual kriging, without a transformation.'
+                '`components` are those of `method="external-drift"`, universal or residual kriging, without `period`.'
             )
         heights = tuple(dict.fromkeys(getattr(options, "levels", ())))
         if isinstance(options, MapOptions) and bool(heights) != bool(model.survey.z):

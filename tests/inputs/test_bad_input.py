@@ -138,7 +138,7 @@ def test_a_drift_with_holes(gauges, sample, declared, tmp_path):
     with pytest.raises(gk.InputError, match="flat.tif is 5 at every sample"):
         gk.fit(gauges, "rain_mm", drift=write_raster(tmp_path / "flat.tif", cells * 0 + 5, transform))
     with pytest.raises(gk.InputError, match="altitude is collinear with elevation.tif"):
-        gk.fit(gauges, "rain_mm", drift=[sample / "elevation.tif", gk.Field("altitude")])
+        gk.fit(gauges, "rain_mm", drift=[sample / "elevation.tif", gk.Field("altitude")], variogram="spherical")
 
 
 def test_negative_cells_are_counted(gauges):

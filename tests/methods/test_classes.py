@@ -231,12 +231,10 @@ def test_compare_ranks_on_the_same_folds(sample, wells):
     assert table.set_index("label").rmse["simple-updating (log)"] == pytest.approx(alone.rmse)
 
 
-def test_with_non_detects_auto_tries_indicators_and_bounds(sample, wells, tmp_path):
+def test_with_non_detects_auto_tries_bounds_and_the_indicators_of_markov_bayes(sample, wells, tmp_path):
     summary = gk.fit(wells[:200], "pesticide", classes=sample / "landuse.tif").write(tmp_path, cell=500, exceed=0.1)
     assert {row["method"] for row in summary["comparison"]["ranking"]} == {
-        "ordinary",
         "external-drift",
-        "indicator",
         "simple-updating",
         "markov-bayes",
     }

@@ -71,7 +71,9 @@ def noise(settings: Settings, first_seed: int = 1000) -> Table:
     trials = [
         surveys.noise_classes(np.random.default_rng(first_seed + seed))[0] for seed in range(settings.size(40, 1))
     ]
-    taken = sum(bool(gk.fit(one, "value", classes=[gk.Field("landuse")]).summary().get("classes")) for one in trials)
-    table = Table("A map of 40 meaningless classes", ("Trials", "In which auto takes it"))
-    table.add(len(trials), taken)
+    models = [gk.fit(one, "value", classes=[gk.Field("landuse")]) for one in trials]
+    spreads = [model.effects().effect.std() / one.value.std() for model, one in zip(models, trials, strict=True)]
+    note = "The spread of the classes' effects is over that of the values. It should be 0."
+    table = Table("A map of 40 meaningless classes", ("Trials", "Median spread", "Largest spread"), note)
+    table.add(len(trials), f"{np.median(spreads):.2f}", f"{max(spreads):.2f}")
     return table
