@@ -8,7 +8,17 @@ from collections.abc import Callable
 from pathlib import Path
 
 from .groups import maps, methods, qgis, real_series, scale, seams, series, variography
-from .groups.accuracy import anisotropy, effects, exhaustive, groundwater, layouts, public, real_sets, shipped, simulated
+from .groups.accuracy import (
+    anisotropy,
+    effects,
+    exhaustive,
+    groundwater,
+    layouts,
+    public,
+    real_sets,
+    shipped,
+    simulated,
+)
 from .groups.simulation import annealing, large, speed
 from .harness.machine import description
 from .harness.race import TaskError

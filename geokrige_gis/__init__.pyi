@@ -120,6 +120,17 @@ class Model:
         """What was done to the data in fitting, and what limits the model."""
     def summary(self) -> dict[str, Any]:
         """The model in plain values, as in `summary.json`, with the drift's coefficients."""
+    def effects(self) -> pd.DataFrame:
+        """What each drift and each class adds, in the data's units at a typical place.
+
+        Returns:
+            A row for each: `source`, `level` (the class's name, else empty), `effect`, `standard_error` and `samples`.
+            A class's effect is its difference from the samples' mean, and a drift's is per unit. Under a logarithm
+            there is also `factor`, by which the value is multiplied.
+
+        Raises:
+            OptionError: The model has no drift and no classes, or its method has no coefficients for them.
+        """
     def cross_validate(
         self,
         *,
@@ -170,7 +181,7 @@ class Model:
             standard_error: Also give the standard error, the root of the variance, in the units of the values.
             median: Also give the median: the typical value, where the prediction is the mean. A written map gets it
                 anyway where the two differ by multiples.
-            components: With the method residual, also give the trend and the residual.
+            components: Also give the trend, which is what the drifts and classes contribute, and the residual.
             crs: The CRS of the points, such as EPSG:4326. It overrides the file's.
             layer: The layer or sheet to read, in a file that has several.
             x: The column with the easting or longitude, in a table.
@@ -290,7 +301,7 @@ class Model:
             standard_error: Also give the standard error, the root of the variance, in the units of the values.
             median: Also give the median: the typical value, where the prediction is the mean. A written map gets it
                 anyway where the two differ by multiples.
-            components: With the method residual, also give the trend and the residual.
+            components: Also give the trend, which is what the drifts and classes contribute, and the residual.
             like: A raster whose CRS, cells and nodata area the maps take over.
             cell: The cell size, in the units of the output CRS.
             extent: The area to map, in the units of the output CRS.
@@ -346,7 +357,7 @@ class Model:
             standard_error: Also give the standard error, the root of the variance, in the units of the values.
             median: Also give the median: the typical value, where the prediction is the mean. A written map gets it
                 anyway where the two differ by multiples.
-            components: With the method residual, also give the trend and the residual.
+            components: Also give the trend, which is what the drifts and classes contribute, and the residual.
             like: A raster whose CRS, cells and nodata area the maps take over.
             cell: The cell size, in the units of the output CRS.
             extent: The area to map, in the units of the output CRS.
@@ -570,7 +581,7 @@ class Models(Mapping[str, Model]):
             standard_error: Also give the standard error, the root of the variance, in the units of the values.
             median: Also give the median: the typical value, where the prediction is the mean. A written map gets it
                 anyway where the two differ by multiples.
-            components: With the method residual, also give the trend and the residual.
+            components: Also give the trend, which is what the drifts and classes contribute, and the residual.
             crs: The CRS of the points, such as EPSG:4326. It overrides the file's.
             layer: The layer or sheet to read, in a file that has several.
             x: The column with the easting or longitude, in a table.
@@ -613,7 +624,7 @@ class Models(Mapping[str, Model]):
             standard_error: Also give the standard error, the root of the variance, in the units of the values.
             median: Also give the median: the typical value, where the prediction is the mean. A written map gets it
                 anyway where the two differ by multiples.
-            components: With the method residual, also give the trend and the residual.
+            components: Also give the trend, which is what the drifts and classes contribute, and the residual.
             like: A raster whose CRS, cells and nodata area the maps take over.
             cell: The cell size, in the units of the output CRS.
             extent: The area to map, in the units of the output CRS.
@@ -669,7 +680,7 @@ class Models(Mapping[str, Model]):
             standard_error: Also give the standard error, the root of the variance, in the units of the values.
             median: Also give the median: the typical value, where the prediction is the mean. A written map gets it
                 anyway where the two differ by multiples.
-            components: With the method residual, also give the trend and the residual.
+            components: Also give the trend, which is what the drifts and classes contribute, and the residual.
             like: A raster whose CRS, cells and nodata area the maps take over.
             cell: The cell size, in the units of the output CRS.
             extent: The area to map, in the units of the output CRS.

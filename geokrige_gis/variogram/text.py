@@ -54,7 +54,8 @@ def parse_text(text: str) -> tuple[list[Outline], dict[str, str]]:
         key, _, value = (part.strip() for part in clause.partition("="))
         if key not in _PURPOSES or not re.fullmatch(r"[a-z-]+", value):
             raise OptionError(
- f"After a semicolon a variogram takes frame= or transformation= or without=, not {clause.strip()!r}.")
+                f"After a semicolon a variogram takes frame= or transformation= or without=, not {clause.strip()!r}."
+            )
         purpose[key] = value
     return terms, purpose
 

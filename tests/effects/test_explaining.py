@@ -91,7 +91,11 @@ def test_auto_lets_classes_multiply_a_skewed_value(site):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("code,name\n1,A\n1,B\n", "more than once"), ("code,size\n1,2\n", "one of names"), ("name,share\nA,0.5\n", "whole numbers")],
+    [
+        ("code,name\n1,A\n1,B\n", "more than once"),
+        ("code,size\n1,2\n", "one of names"),
+        ("name,share\nA,0.5\n", "whole numbers"),
+    ],
 )
 def test_a_legend_that_cannot_name_the_codes_is_refused(site, tmp_path, text, message):
     (tmp_path / "names.csv").write_text(text)

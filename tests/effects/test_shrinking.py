@@ -44,7 +44,9 @@ def dense(model, samples, targets):
 @pytest.mark.parametrize(("neighbors", "tolerance"), [("all", 1e-4), ("seamless", 0.05), ("patches", 0.1), (60, 0.1)])
 def test_kriging_with_priors_is_that_of_a_dense_solver(neighbors, tolerance):
     samples, unseen = with_maps(0, 120, effects=(0, 2, -3, 6))
-    model = gk.fit(samples, "z", drift=[F("height")], classes=[F("use")], uncertainty="model", neighbors=neighbors, **KED)
+    model = gk.fit(
+        samples, "z", drift=[F("height")], classes=[F("use")], uncertainty="model", neighbors=neighbors, **KED
+    )
     prediction, variance = dense(model, samples, unseen)
     found = model.predict(unseen)
     assert np.sqrt(np.mean((found.prediction - prediction) ** 2 / variance)) < tolerance
@@ -54,7 +56,9 @@ def test_kriging_with_priors_is_that_of_a_dense_solver(neighbors, tolerance):
 @pytest.mark.parametrize("neighbors", ["all", "seamless", 20])
 def test_the_weights_give_the_prediction(neighbors):
     samples, unseen = with_maps(1, 80, effects=(0, 2, -3, 6))
-    model = gk.fit(samples, "z", drift=[F("height")], classes=[F("use")], uncertainty="model", neighbors=neighbors, **KED)
+    model = gk.fit(
+        samples, "z", drift=[F("height")], classes=[F("use")], uncertainty="model", neighbors=neighbors, **KED
+    )
     weights = model.weights(unseen[:5])
     sums = (weights.weight * weights.value).groupby(weights.target).sum()
     np.testing.assert_allclose(sums, model.predict(unseen[:5]).prediction, rtol=1e-5)
@@ -65,7 +69,9 @@ def test_useless_drifts_cost_little():
     for seed in range(4):
         samples, unseen = with_maps(seed, 100, noise_drifts=25)
         drifts = [F(name) for name in samples if name.startswith(("height", "noise"))]
-        costs.append(rmse(gk.fit(samples, "z", drift=drifts), unseen) / rmse(gk.fit(samples, "z", drift=drifts[:1]), unseen))
+        costs.append(
+            rmse(gk.fit(samples, "z", drift=drifts), unseen) / rmse(gk.fit(samples, "z", drift=drifts[:1]), unseen)
+        )
     assert max(costs) < 1.15
 
 
@@ -127,7 +133,9 @@ def test_more_drifts_than_samples_can_shrink():
 @pytest.fixture(scope="module")
 def inversion():
     """It is warmest halfway up the slopes, which no straight lapse rate can follow."""
-    samples, unseen = (table.assign(z=table.z + 15 * np.cos(1.5 * table.height)) for table in with_maps(4, 150, slope=0))
+    samples, unseen = (
+        table.assign(z=table.z + 15 * np.cos(1.5 * table.height)) for table in with_maps(4, 150, slope=0)
+    )
     return gk.fit(samples, "z", drift=[F("height")]), samples, unseen
 
 
@@ -142,7 +150,9 @@ def test_an_effect_that_bends_is_followed_with_the_drift_as_distance(inversion, 
 
 
 def test_a_straight_effect_gets_no_axis():
-    assert not any(gk.fit(with_maps(seed, 100)[0], "z", drift=[F("height")]).summary()["drift_axis"] for seed in range(3))
+    assert not any(
+        gk.fit(with_maps(seed, 100)[0], "z", drift=[F("height")]).summary()["drift_axis"] for seed in range(3)
+    )
 
 
 def test_the_variograms_text_says_that_it_leaves_the_axis_out(inversion):

@@ -70,6 +70,12 @@ def test_class_codes_as_a_drift_get_a_warning(qgis):
     assert "Class maps" in " ".join(succeeded(qgis.run("krige", **GAUGES, CELL=2000, DRIFT=["landuse.tif"]))["log"])
 
 
+def test_classes_are_named_by_the_layers_palette(qgis, tmp_path):
+    given = {"INPUT": "wells.gpkg", "FIELD": "nitrate", "CELL": 2000, "REPORT": tmp_path / "report.html"}
+    succeeded(qgis.call("palettes.run_with_labels", given, "landuse.tif", [(1, "Maize and beet"), (2, "2")]))
+    assert "Maize and beet" in (tmp_path / "report.html").read_text()
+
+
 def test_every_remedy_is_reachable(qgis):
     count, missing = qgis.call("second_run.unreachable_remedies")
     assert count > 80

@@ -34,6 +34,19 @@ def survey():
     )
 
 
+def with_effects(height, halves):
+    """A model with shrunken classes and a drift as distance."""
+    random = np.random.default_rng(2)
+    rough = height.copy(data=random.uniform(0, 10, height.shape))
+    x, y = random.uniform(GRID["extent"][:2], GRID["extent"][2:], (90, 2)).T
+    sampled = rough.sel(x=xr.DataArray(x), y=xr.DataArray(y), method="nearest").to_numpy()
+    z = 3 * np.sin(sampled / 2) + (x > 510_000) + np.cos(y / 5000) + random.normal(0, 0.2, 90)
+    points = gpd.GeoDataFrame({"z": z}, geometry=gpd.points_from_xy(x, y), crs=32612)
+    model = gk.fit(points, "z", drift=[rough], classes=[gk.Polygons(halves, "rock")], method="external-drift")
+    assert model.summary()["drift_axis"]
+    return model
+
+
 def models(points):
     left, bottom, right, top = GRID["extent"]
     axes = {"y": np.arange(top - 1000, bottom, -2000), "x": np.arange(left + 1000, right, 2000)}
@@ -56,6 +69,7 @@ def models(points):
         "categories": gk.fit(points, "kind", categorical=True),
         "outlier": gk.fit(points.assign(z=points.z.mask(points.index == 3, 500)), "z"),
         "zeros": gk.fit(points.assign(z=np.maximum(np.log(points.z), 0) ** 2), "z"),
+        "effects": with_effects(height, halves),
         "clamped": gk.fit(points[points.geometry.x < left + 14_000], "z", drift=[height], clamp_drift=True),
     }
 

@@ -39,11 +39,11 @@ def test_an_earlier_file_keeps_its_numbers_when_it_is_saved_again(name, tmp_path
 
 def test_each_version_has_its_fixtures():
     assert [len(list(HERE.glob(f"series_{number}/*.gk"))) for number in (1, 2)] == [3, 3]
-    assert [len(list(HERE.glob(f"version_{number}/*.gk"))) for number in (1, 2, 3)] == [5, 8, 9]
+    assert [len(list(HERE.glob(f"version_{number}/*.gk"))) for number in (1, 2, 3)] == [5, 8, 10]
     assert (HERE / "version_1/variograms.txt").read_text().strip()
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_variogram_text_means_what_it_meant(version):
     """Each line has the text, and its semivariance at 300 m to the north, worked from the formulas."""
     for line in (HERE / f"version_{version}/variograms.txt").read_text().splitlines():

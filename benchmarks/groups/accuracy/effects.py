@@ -18,7 +18,9 @@ _CLASSES = {"use": 8, "rock": 5}
 
 
 def fits(settings: Settings) -> Table:
-    note = "Each time is one fit on the defaults. The values are skewed, and one drift and both class maps bear on them."
+    note = (
+        "Each time is one fit on the defaults. The values are skewed, and one drift and both class maps bear on them."
+    )
     table = Table("Fits with auxiliary maps", ("Samples", "Maps", "Time", "Over the first of its size"), note)
     classes = {"classes": [gk.Field(name) for name in _CLASSES]}
     drifts = [gk.Field(f"drift{number}") for number in range(settings.size(200, 20))]
