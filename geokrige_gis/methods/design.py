@@ -144,16 +144,16 @@ class Design:
             found |= one.legend.index(sites.classes[:, [number]]) == len(one.legend)
         return found
 
-    def contrasts(self) -> Iterator[Contrast]:
-        """Yield each drift's slope, and each class's difference from the samples' mean."""
+    def contrasts(self) -> Iterator[list[Contrast]]:
+        """Yield for each source its effects: a drift's slope, or each class's difference from the samples' mean."""
         columns = np.eye(len(self.sources))
         for number, source in enumerate(self._rasters):
-            yield Contrast(source.name, "", len(self.samples), columns[number])
+            yield [Contrast(source.name, "", len(self.samples), columns[number])]
         for number, (statistics, table) in enumerate(self._effects, self.raster_count):
             legend = statistics.legend
             departures = (table - table[legend.of_samples].mean(axis=0)) @ columns[self.sources == number]
-            for name, count, weights in zip(legend.names, np.bincount(legend.of_samples), departures, strict=False):
-                yield Contrast(legend.axes[0].title, name, int(count), weights)
+            classes = zip(legend.names, np.bincount(legend.of_samples), departures, strict=False)
+            yield [Contrast(legend.axes[0].title, name, int(count), weights) for name, count, weights in classes]
 
     def details(self, kriging: Kriging, measured: Floats, *, coefficients: bool = True) -> dict[str, Any]:
         """The drift's coefficients and the class table, for the summary."""

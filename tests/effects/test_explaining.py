@@ -24,7 +24,7 @@ def site(tmp_path_factory):
     write_raster(folder / "height.tif", random.uniform(0, 1000, (20, 20)), transform)
     (folder / "names.csv").write_text("code,name\n" + "".join(f"{code},{name}\n" for code, name in NAMES.items()))
     xy = random.uniform(0, 1000, (150, 2))
-    wells = points(xy + (LEFT, BOTTOM), field=40 + 2 * wavy(random, 400)(xy))
+    wells = points(xy + np.array([LEFT, BOTTOM]), field=40 + 2 * wavy(random, 400)(xy))
     wells["use"], height = raster_at(folder / "use.tif", wells).astype(int), raster_at(folder / "height.tif", wells)
     wells["z"] = wells.field + ADDED[wells.use] - 0.006 * height
     wells["bent"] = wells.field + 10 * np.sin(height / 250)
@@ -56,6 +56,7 @@ def test_under_a_logarithm_an_effect_is_also_a_factor(site):
     effects = gk.fit(wells, "z", classes=[folder / "use.tif"], method="external-drift", transformation="log").effects()
     assert effects.factor[1] / effects.factor[0] == pytest.approx(3, rel=0.05)
     np.testing.assert_allclose(effects.effect, wells.z.mean() * (effects.factor - 1))
+    np.testing.assert_allclose(effects.effect, wells.z.groupby(wells.use).mean() - wells.z.mean(), atol=1)
 
 
 def test_a_model_without_maps_says_that_it_has_no_effects(site):
