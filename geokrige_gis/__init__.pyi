@@ -126,7 +126,8 @@ class Model:
         Returns:
             A row for each: `source`, `level` (the class's name, else empty), `effect`, `standard_error` and `samples`.
             A class's effect is its difference from the samples' mean, and a drift's is per unit. Under a logarithm
-            there is also `factor`, by which the value is multiplied.
+            there is also `factor`, by which the value is multiplied. If `auto` chose an updating method, the rows are
+            those of the model with effects that it was compared with.
 
         Raises:
             OptionError: The model has no drift and no classes, or its method has no coefficients for them.
@@ -181,7 +182,8 @@ class Model:
             standard_error: Also give the standard error, the root of the variance, in the units of the values.
             median: Also give the median: the typical value, where the prediction is the mean. A written map gets it
                 anyway where the two differ by multiples.
-            components: Also give the trend, which is what the drifts and classes contribute, and the residual.
+            components: Also give the trend, which is the overall level with the effects of the drifts and classes,
+                and the residual.
             crs: The CRS of the points, such as EPSG:4326. It overrides the file's.
             layer: The layer or sheet to read, in a file that has several.
             x: The column with the easting or longitude, in a table.
@@ -301,7 +303,8 @@ class Model:
             standard_error: Also give the standard error, the root of the variance, in the units of the values.
             median: Also give the median: the typical value, where the prediction is the mean. A written map gets it
                 anyway where the two differ by multiples.
-            components: Also give the trend, which is what the drifts and classes contribute, and the residual.
+            components: Also give the trend, which is the overall level with the effects of the drifts and classes,
+                and the residual.
             like: A raster whose CRS, cells and nodata area the maps take over.
             cell: The cell size, in the units of the output CRS.
             extent: The area to map, in the units of the output CRS.
@@ -357,7 +360,8 @@ class Model:
             standard_error: Also give the standard error, the root of the variance, in the units of the values.
             median: Also give the median: the typical value, where the prediction is the mean. A written map gets it
                 anyway where the two differ by multiples.
-            components: Also give the trend, which is what the drifts and classes contribute, and the residual.
+            components: Also give the trend, which is the overall level with the effects of the drifts and classes,
+                and the residual.
             like: A raster whose CRS, cells and nodata area the maps take over.
             cell: The cell size, in the units of the output CRS.
             extent: The area to map, in the units of the output CRS.
@@ -581,7 +585,8 @@ class Models(Mapping[str, Model]):
             standard_error: Also give the standard error, the root of the variance, in the units of the values.
             median: Also give the median: the typical value, where the prediction is the mean. A written map gets it
                 anyway where the two differ by multiples.
-            components: Also give the trend, which is what the drifts and classes contribute, and the residual.
+            components: Also give the trend, which is the overall level with the effects of the drifts and classes,
+                and the residual.
             crs: The CRS of the points, such as EPSG:4326. It overrides the file's.
             layer: The layer or sheet to read, in a file that has several.
             x: The column with the easting or longitude, in a table.
@@ -624,7 +629,8 @@ class Models(Mapping[str, Model]):
             standard_error: Also give the standard error, the root of the variance, in the units of the values.
             median: Also give the median: the typical value, where the prediction is the mean. A written map gets it
                 anyway where the two differ by multiples.
-            components: Also give the trend, which is what the drifts and classes contribute, and the residual.
+            components: Also give the trend, which is the overall level with the effects of the drifts and classes,
+                and the residual.
             like: A raster whose CRS, cells and nodata area the maps take over.
             cell: The cell size, in the units of the output CRS.
             extent: The area to map, in the units of the output CRS.
@@ -680,7 +686,8 @@ class Models(Mapping[str, Model]):
             standard_error: Also give the standard error, the root of the variance, in the units of the values.
             median: Also give the median: the typical value, where the prediction is the mean. A written map gets it
                 anyway where the two differ by multiples.
-            components: Also give the trend, which is what the drifts and classes contribute, and the residual.
+            components: Also give the trend, which is the overall level with the effects of the drifts and classes,
+                and the residual.
             like: A raster whose CRS, cells and nodata area the maps take over.
             cell: The cell size, in the units of the output CRS.
             extent: The area to map, in the units of the output CRS.

@@ -81,7 +81,7 @@ class Model:
     @property
     def variogram(self) -> Variogram:
         """The variogram that is used. Its text can be passed to `fit` again. Of several indicators, the middle one's."""
-        return self._fitted.predictor.kriging.variogram
+        return self._fitted.variogram
 
     @property
     def notices(self) -> tuple[str, ...]:
@@ -98,7 +98,8 @@ class Model:
         Returns:
             A row for each: `source`, `level` (the class's name, else empty), `effect`, `standard_error` and `samples`.
             A class's effect is its difference from the samples' mean, and a drift's is per unit. Under a logarithm
-            there is also `factor`, by which the value is multiplied.
+            there is also `factor`, by which the value is multiplied. If `auto` chose an updating method, the rows are
+            those of the model with effects that it was compared with.
 
         Raises:
             OptionError: The model has no drift and no classes, or its method has no coefficients for them.

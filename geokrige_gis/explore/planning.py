@@ -82,7 +82,8 @@ def least_useful(model: FittedModel, count: int, options: PlanOptions) -> Plan:
     survey, kriging = model.survey, model.predictor.kriging
     if options.candidates is not None:
         raise OptionError("`candidates` are sites to add, and would be ignored here. Leave them out.")
-    _require_count(count, min(MOST_SITES, len(survey.samples) - len(kriging.drift.basis(kriging.samples)) - 1))
+    fixed = len(kriging.drift.basis(kriging.samples)) - len(kriging.drift.priors)
+    _require_count(count, min(MOST_SITES, len(survey.samples) - fixed - 1))
     with one_blas_thread():
         network = _network(model, options, _PLACES)[0]
         gone, variances = network.spare(count)

@@ -70,7 +70,7 @@ class VariogramTrials:
             survey, _ = prepare(gis, points, field, given)
             # A given variogram belongs to one method.
             options = with_method(survey, given, automatic=False)
-            model = FittedModel.fit(survey, options)
+            model = FittedModel.fit(survey, options).in_plane()
             kriging = model.predictor.kriging
             rows = shuffled(kriging.samples.coordinates)[:_MOST_PLOTTED]
             residuals = kriging.residuals()
@@ -78,7 +78,7 @@ class VariogramTrials:
 
     @property
     def automatic(self) -> Variogram:
-        return self.model.predictor.kriging.variogram
+        return self.model.variogram
 
     @property
     def usual_reach(self) -> float:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -21,6 +22,10 @@ from .numbers import is_empty, looks_numeric
 from .places import Places, open_layer
 from .polygons import PolygonMap
 from .sources import Field, Polygons, as_source
+
+_WHOLE_NUMBER = re.compile(r"-?\d{1,9}(\.0*)?")
+_CODE_TITLE = re.compile("code|value", re.IGNORECASE)
+_NAME_TITLE = re.compile("name|label", re.IGNORECASE)
 
 MOST_CLASSES = 256
 # The code of a class that a field names and the map does not.
@@ -101,22 +106,31 @@ def open_classes(gis: Gis, given: Any, samples: Places) -> ClassMap:
 
 
 def _legend_names(gis: Gis, given: Any) -> dict[int, str]:
-    """Read a table whose first column of whole numbers has the codes, and whose first column of words has the names."""
+    """Read the names of the codes from a table. Codes that share a name have their code after it."""
     layer = open_layer(gis, given, None)
-    columns = {title: list(map(text_of, column.tolist())) for title, column in layer.columns.items()}
-    numbered = [title for title, cells in columns.items() if all(re.fullmatch(r"-?\d{1,9}", cell) for cell in cells)]
+    filled = {title: column.tolist() for title, column in layer.columns.items() if not all(map(is_empty, column))}
+    columns = {title: list(map(text_of, cells)) for title, cells in filled.items()}
+    numbered = [title for title, cells in columns.items() if all(map(_WHOLE_NUMBER.fullmatch, cells))]
     worded = [title for title, cells in columns.items() if not any(map(looks_numeric, cells))]
-    named_code = [title for title in numbered if folded(title) in ("code", "value", "gridcode")]
-    if not (numbered and worded and layer.size):
-        raise InputError(
-            f"The legend {layer.name} needs a column of whole numbers, the codes, and one of names. "
-            f"Its columns are: {listed(layer.columns)}."
-        )
-    codes = list(map(int, columns[(named_code or numbered)[0]]))
+    code_title = _only_column(layer, numbered, _CODE_TITLE, "whole numbers", "code")
+    name_title = _only_column(layer, worded, _NAME_TITLE, "names", "name")
+    codes = [int(float(cell)) for cell in columns[code_title]]
     if len(set(codes)) < len(codes):
         raise InputError(f"The legend {layer.name} has a code more than once. Give each code one row.")
-    names = layer.columns[worded[0]].tolist()
-    return {code: text_of(name) for code, name in zip(codes, names, strict=True) if not is_empty(name)}
+    names = {code: text_of(name) for code, name in zip(codes, filled[name_title], strict=True) if not is_empty(name)}
+    uses = Counter(names.values())
+    return {code: name if uses[name] == 1 else f"{name} ({code})" for code, name in names.items()}
+
+
+def _only_column(layer: Layer, titles: list[str], usual: re.Pattern[str], holding: str, title: str) -> str:
+    """Return the one of these columns that has a usual title, or the only one. A guess would misname the classes."""
+    found = [one for one in titles if usual.search(one)] or titles
+    if len(found) != 1:
+        raise InputError(
+            f"The legend {layer.name} needs one column of {holding}, and has {len(found)}. "
+            f"Give just that one the title {title!r}. Its columns are: {listed(layer.columns)}."
+        )
+    return found[0]
 
 
 def _column(places: Places, field: str) -> Array:

@@ -81,6 +81,7 @@ class Kriging:
         self._dual: Dual | None = None
         self._overall: OverallDrift | None = None
         if neighbors == "seamless" and (twin is None or twin._dual):
+            # The dual prediction is of all samples, so it takes the slopes of all samples too.
             self._dual = dual_of(
                 self._data,
                 model,

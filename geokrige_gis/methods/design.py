@@ -116,6 +116,10 @@ class Design:
             return sites
         return sites.changed(drift=own[:, :0], mean=self._regression[1] @ self._regression[0].basis(sites))
 
+    @property
+    def has_axis(self) -> bool:
+        return self._axis is not None
+
     def in_plane(self) -> Design:
         """Return the design without a drift as distance."""
         design = copy.copy(self)

@@ -28,6 +28,8 @@ class DriftAxis(NamedTuple):
     drift: int
     length: float
     knots: tuple[float, ...]
+    # The text of the variogram that fits without this axis.
+    in_plane: str = ""
 
     @classmethod
     def of(cls, drift: int, sampled: Floats) -> DriftAxis:
@@ -52,9 +54,13 @@ def likeliest_axis(observations: Observations, drifts: Floats, tried: list[int],
     return best
 
 
-def as_length(variogram: Variogram, axis: DriftAxis) -> tuple[Variogram, DriftAxis]:
-    """Move the variogram's vertical range, which is in ranks, into the axis' length. All terms share that ratio."""
+def axis_length(variogram: Variogram) -> float:
+    """Return the distance that all the ranks count as, from a fit that took them as vertical. Its terms share that ratio."""
     ranged = [term for term in variogram.terms if isinstance(term, RangedTerm) and term.vertical_range]
     length = ranged[0].range / (ranged[0].vertical_range or 1.0) if ranged else 0.0
+    return float(f"{length:.6g}")
+
+
+def without_vertical_ranges(variogram: Variogram) -> Variogram:
     terms = [replace(term, vertical_range=None) if isinstance(term, RangedTerm) else term for term in variogram.terms]
-    return replace(variogram, terms=tuple(terms), without="drift-axis"), axis._replace(length=float(f"{length:.6g}"))
+    return replace(variogram, terms=tuple(terms))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -89,7 +90,14 @@ class LinearPredictor:
     def trend(self, targets: Sites) -> Floats:
         """Return the overall mean with the effects of the drifts and classes, in the data's units."""
         trend = self.kriging.trend(self.design.sites(targets))
+        trend = trend if self.rigid else trend + self._level
         return self.transformation.inverse(trend) if self.transformation else trend
+
+    @cached_property
+    def _level(self) -> float:
+        """What the trend lacks of the samples' mean. Under a long range, its own constant can lie far from every sample."""
+        samples = self.design.samples
+        return float(np.mean(self.kriging.values[0] - self.kriging.trend(samples)))
 
     def details(self) -> dict[str, Any]:
         return self.design.details(self.kriging, self._measured)
@@ -97,7 +105,7 @@ class LinearPredictor:
     def gaussian(self) -> tuple[Kriging, Design | None, Transformation | None]:
         """The kriging of a Gaussian field, what makes its drift, and what leads to its scale."""
         design, kriging = self.design.in_plane(), self.kriging
-        if design.samples is not self.design.samples:
+        if self.design.has_axis:
             # The errors are drawn in the plane, where every algorithm works.
             kriging = Kriging(design.samples, kriging.variogram, design.drift, kriging.neighbors)
         return kriging, design, self.transformation

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..feedback import recording
 from ..inputs.survey import Survey
 from ..kriging.overall import drift_information
 from ..kriging.system import Data, Points
@@ -18,7 +19,7 @@ from ..variogram.likelihood import EXACT_UP_TO
 from ..variogram.model import Variogram
 from ..variogram.observations import Observations
 from .design import Design
-from .drift_axis import DriftAxis, as_length, likeliest_axis
+from .drift_axis import DriftAxis, axis_length, likeliest_axis, without_vertical_ranges
 from .parameters import Parameters
 from .variography import fit_variogram
 
@@ -36,9 +37,15 @@ def can_shrink(options: FitOptions) -> bool:
 
 
 def with_wide_effects(survey: Survey, parameters: Parameters) -> Parameters:
-    """Return the parameters with a first τ for each source, which a fit starts from."""
+    """Return the parameters with a first τ for each source, which a fit starts from.
+
+    Classes that seldom have a second sample cannot be told from the nugget. Their effects stay fixed, and they are merged.
+    """
+    classes = survey.samples.classes.T if "classes" in parameters.as_drift else ()
+    if any(len(np.unique(codes)) > len(codes) / 2 for codes in classes):
+        return parameters
     drifts = survey.samples.drift.T if "drift" in parameters.as_drift else ()
-    class_maps = len(survey.covariates.classes) if "classes" in parameters.as_drift else 0
+    class_maps = len(classes)
     scaled = Design.on_scale(survey, replace(parameters, as_drift=(), trend=0)).samples.values
     spread = float(scaled.std()) or 1.0
     spreads = [spread / (float(drift.std()) or 1.0) / np.sqrt(len(drifts)) for drift in drifts] + [spread] * class_maps
@@ -47,26 +54,29 @@ def with_wide_effects(survey: Survey, parameters: Parameters) -> Parameters:
 
 def fit_with_effects(survey: Survey, parameters: Parameters) -> tuple[Variogram, Parameters, Observations]:
     """Return the variogram, the parameters with their `effect_spreads`, and what the effects leave of the values."""
-    problem = _Problem(survey, Design.on_scale(survey, parameters))
+    effects = _EffectFit(survey, Design.on_scale(survey, parameters))
     inliers = np.flatnonzero(survey.inliers)
     for _ in range(_ROUGH_FITS):
-        rough = fit_automatically(problem.observations().take(inliers), depth=bool(survey.z), rough=True)
-        problem.fit_effects(rough.variogram)
+        rough = fit_automatically(effects.observations().take(inliers), depth=bool(survey.z), rough=True)
+        effects.fit_effects(rough.variogram)
     axis = None
     if _can_have_axis(survey, parameters):
-        observations = problem.observations().take(inliers)
+        observations = effects.observations().take(inliers)
         evidence = fit_automatically(observations, rough=True).evidence
-        axis = likeliest_axis(observations, survey.samples.drift[inliers], problem.strongest_drifts(), evidence)
+        axis = likeliest_axis(observations, survey.samples.drift[inliers], effects.strongest_drifts(), evidence)
+    scale = parameters.transformation
+    variogram = fit_variogram(survey, effects.observations(), None, scale=scale, order=parameters.trend)
     if axis:
-        problem.lift(axis, survey.samples.drift)
-    variogram = fit_variogram(
-        survey, problem.observations(), None, scale=parameters.transformation, order=parameters.trend, lifted=bool(axis)
-    )
-    problem.fit_effects(variogram)
+        in_plane = replace(variogram, without="drift-axis")
+        effects.lift(axis, survey.samples.drift)
+        with recording(forward=False):
+            variogram = fit_variogram(survey, effects.observations(), None, scale=scale, lifted=True)
+        axis = axis._replace(length=axis_length(variogram), in_plane=str(in_plane))
+    effects.fit_effects(variogram)
     if axis:
-        variogram, axis = as_length(variogram, axis)
-    left_over = replace(problem.left_over(), points=survey.samples.coordinates)
-    return variogram, replace(parameters, effect_spreads=problem.effect_spreads(), drift_axis=axis), left_over
+        variogram = without_vertical_ranges(variogram)
+    left_over = replace(effects.left_over(), points=survey.samples.coordinates)
+    return variogram, replace(parameters, effect_spreads=effects.effect_spreads(), drift_axis=axis), left_over
 
 
 def _can_have_axis(survey: Survey, parameters: Parameters) -> bool:
@@ -75,8 +85,12 @@ def _can_have_axis(survey: Survey, parameters: Parameters) -> bool:
     return "drift" in parameters.as_drift and axes == 2 and not parameters.trend and count in _SAMPLES_FOR_AXIS
 
 
-class _Problem:
-    """The effects' functions are at unit spread for drifts, and plain indicators for classes."""
+class _EffectFit:
+    """The current estimate of the effects and of their τ, which each new variogram improves.
+
+    The effects' functions are at unit spread for drifts, and plain indicators for classes. G and b are those of
+    `variogram/effects.py`.
+    """
 
     def __init__(self, survey: Survey, design: Design) -> None:
         samples, drift = design.samples, design.drift

@@ -31,7 +31,7 @@ class ProductOptions(Options):
     components: bool = option(
         "flag",
         "Trend and residual",
-        "Also give the trend, which is what the drifts and classes contribute, and the residual.",
+        "Also give the trend, which is the overall level with the effects of the drifts and classes, and the residual.",
     )
 
 

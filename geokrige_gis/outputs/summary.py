@@ -24,7 +24,8 @@ def _drift_axis(model: FittedModel) -> dict[str, Any] | None:
     axis = model.parameters.drift_axis
     if axis is None:
         return None
-    return {"name": model.survey.covariates.drift[axis.drift].name, "length": axis.length}
+    name = model.survey.covariates.drift[axis.drift].name
+    return {"name": name, "length": axis.length, "variogram": str(model.parameters.variograms[0])}
 
 
 def model_summary(model: FittedModel) -> dict[str, Any]:
@@ -45,7 +46,7 @@ def model_summary(model: FittedModel) -> dict[str, Any]:
         "crs": survey.frame.crs and survey.frame.crs.name,
         "frame": survey.frame.kind,
         "method": parameters.method,
-        "variogram": str(model.predictor.kriging.variogram),
+        "variogram": str(model.variogram),
         "variogram_fitted": parameters.fitted,
         "neighbors": str(parameters.neighbors),
         "mean": getattr(mean, "name", mean),
@@ -103,7 +104,7 @@ def raster_tags(model: FittedModel) -> dict[str, str]:
     tags = {
         "field": survey.field,
         "method": parameters.method,
-        "variogram": model.predictor.kriging.variogram,
+        "variogram": model.variogram,
         "frame": survey.frame.kind,
         "neighbors": parameters.neighbors,
         "samples": len(survey.samples),

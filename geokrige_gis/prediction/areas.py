@@ -37,6 +37,7 @@ from .products import Products
 # What remains is about a third of that.
 _VARIANCE_TOLERANCE, _MEAN_TOLERANCE = 0.03, 0.06
 _COUNTS = (64, 256, 1024, 4096, 16_384, 65_536)
+_STEPS_WITH_AXIS = 4
 # Auxiliary data are rough, so they are averaged on points of their own: about one for each of their cells.
 _FINE = 1024, 250_000
 _NONLINEAR_POINTS = 1024, 4096
@@ -116,7 +117,8 @@ def _linear_means(model: FittedModel, points: PolygonPoints) -> tuple[Normal, In
     """Return the textbook's means, and the shapes at which they have not converged."""
     found = Normal(*np.full((2, len(points.rows)), np.nan))
     pending = points.usable
-    for count in _COUNTS:
+    # Along a drift's axis the points lie scattered, so more of them gain little and cost much.
+    for count in _COUNTS[: _STEPS_WITH_AXIS if model.has_drift_axis else None]:
         if not len(pending):
             break
         estimate = model.predictor.kriging.predict_areas(points.areas(pending, count))

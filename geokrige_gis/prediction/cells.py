@@ -41,8 +41,13 @@ def cell_means(model: FittedModel, layout: Layout, window: Window, centers: Site
     """`centers` are those of the wanted cells."""
     survey, predictor = model.survey, model.predictor
     is_linear = predicts_linear_estimate(model)
-    if not (has_textbook_means(model) and model.parameters.neighbors == "all") and is_large(survey, layout):
+    is_exact_at_any_size = has_textbook_means(model) and model.parameters.neighbors == "all"
+    if is_large(survey, layout) and (model.has_drift_axis or not is_exact_at_any_size):
         return distribution_of(model, _as_polygons(model, layout.grid, window, wanted))
+    if model.has_drift_axis:
+        # Along that axis a cell is no flat square: each of its points has a place of its own.
+        parts = _parts(model, layout, window, centers, wanted)
+        return distribution_of(model, np.hstack([_of_areas(model, areas) for areas in parts]))
     edges = cell_edges(survey.gis, survey.frame, layout.grid, window)[:, wanted]
     sites = model.gaussian_field.design.sites(centers)
     if is_linear and survey.covariates.classes:
@@ -95,13 +100,16 @@ def block_means(
         sites = sites.changed(
             coordinates=sites.coordinates + np.column_stack([level, np.tile(steps[:, 2] * thickness, len(rows))])
         )
-        areas = Areas.of(sites, np.ones(len(owners)), owners, len(rows))
-        if has_textbook_means(model):
-            estimate = model.predictor.kriging.predict_areas(model.predictor.design.areas(areas, None))
-            tables.append(np.array([estimate.mean[0], estimate.variance]))
-        else:
-            tables.append(means_of_points(model, areas))
+        tables.append(_of_areas(model, Areas.of(sites, np.ones(len(owners)), owners, len(rows))))
     return distribution_of(model, np.hstack(tables))
+
+
+def _of_areas(model: FittedModel, areas: Areas) -> Floats:
+    """Return the table of the means over areas that are given as points."""
+    if not has_textbook_means(model):
+        return means_of_points(model, areas)
+    estimate = model.predictor.kriging.predict_areas(model.predictor.design.areas(areas, None))
+    return np.array([estimate.mean[0], estimate.variance])
 
 
 def cell_edges(gis: Gis, frame: Frame, grid: Grid, window: Window) -> Floats:
@@ -160,8 +168,8 @@ def _parts(
     """The wanted cells as points, a few rows at a time. Where a source has no value, a point takes the centre's."""
     survey, width = model.survey, shape_of(window)[1]
     side = _POINTS[0]
-    if survey.covariates.classes:
-        # A point for each cell of a class raster. Polygons have no cells.
+    if survey.covariates.classes or model.has_drift_axis:
+        # A point for each cell of a raster whose effect is not linear. Polygons have no cells.
         ratio = _side(survey, layout) / np.sqrt(finest_cell(survey)) or _POINTS[1]
         side = int(np.clip(np.rint(ratio), _POINTS[0], _POINTS[1 + for_classes]))
     grid, step, done = layout.grid.divided(side, side), max(1, _POINTS_AT_ONCE // (width * side**2)), 0

@@ -26,6 +26,7 @@ from ..space.coincidence import Coincidences
 from ..space.holdout import HoldOut
 from ..space.samples import Sites
 from ..threads import one_blas_thread
+from ..variogram.model import Variogram
 
 _DERIVED = ("predictor", "calibrated")
 
@@ -71,6 +72,24 @@ class FittedModel:
     @property
     def method(self) -> Method:
         return METHODS[self.parameters.method]
+
+    @property
+    def has_drift_axis(self) -> bool:
+        hidden = self.parameters.hidden
+        return bool(self.parameters.drift_axis or (hidden and hidden.drift_axis))
+
+    @property
+    def variogram(self) -> Variogram:
+        """The variogram to show, and to give to another fit. It is always one of distances on the ground."""
+        axis = self.parameters.drift_axis
+        return Variogram.parse(axis.in_plane) if axis else self.predictor.kriging.variogram
+
+    def in_plane(self) -> FittedModel:
+        """Return the model that `variogram` is of: this one, or the textbook's without a drift as distance."""
+        if not self.parameters.drift_axis:
+            return self
+        plain = replace(self.parameters, drift_axis=None, outliers=(), uncertainty=None, hidden=None)
+        return replace(self, parameters=replace(plain, variograms=(self.variogram,)))
 
     def with_thresholds(self, exceed: tuple[float, ...]) -> FittedModel:
         """An indicator method kriges each threshold that is asked for, in place of interpolating between its own."""

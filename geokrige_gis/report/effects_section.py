@@ -42,7 +42,8 @@ def effects_section(model: FittedModel, rows: list[dict[str, Any]]) -> Iterator[
         yield tag(
             "p",
             f"The effect of {name} bends, or differs by region, so the table has only its overall slope. "
-            f"The model counts the step from its lowest to its highest value as a distance of {number(axis.length)}.",
+            f"The model counts the step from its lowest to its highest value as a distance of {number(axis.length)} {survey.frame.unit}. "
+            f"With that distance its variogram is {model.parameters.variograms[0]}. The one plotted below is without it.",
         )
     for source, group in groupby((row for row in rows if row["level"]), key=lambda row: row["source"]):
         if source not in useless:

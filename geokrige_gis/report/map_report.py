@@ -56,7 +56,7 @@ def render(run: MapRun) -> str:
 
 def model_lags(model: FittedModel) -> list[Lags]:
     """The experimental variogram of what was kriged, along and across the model's anisotropy."""
-    kriging = model.predictor.kriging
+    kriging = model.in_plane().predictor.kriging
     rows = shuffled(kriging.samples.coordinates)[:_PLOTTED_SAMPLES]
     points, residuals = kriging.samples.coordinates[rows], kriging.residuals()[rows]
     main = kriging.variogram._main
@@ -154,7 +154,7 @@ def _color_scale(run: MapRun) -> tuple[str, tuple[float, float] | None, bool]:
 
 
 def variogram_section(model: FittedModel) -> Iterator[Markup]:
-    kriging, survey = model.predictor.kriging, model.survey
+    kriging, survey = model.in_plane().predictor.kriging, model.survey
     lags = model_lags(model)
     origin = "It was fitted to the samples." if model.parameters.fitted else "It was given."
     yield tag("p", f"The variogram says how much two samples differ, by the distance between them. {origin}")

@@ -114,10 +114,12 @@ def compare(
     candidates.sort(
         key=lambda one: bool(options.drift or options.trend) and not (one.options.drift or one.options.trend)
     )
-    while (chosen := candidates[best := _first_near_best(candidates)]).is_screened:
-        listener().step(f"Fitting {chosen.label} in full")
-        candidates[best] = _tried(survey, chosen.options, folds, thresholds, asked)
-    return Comparison(tuple(candidates), chosen, thresholds)
+    best = _first_near_best(candidates)
+    while candidates[best].is_screened:
+        listener().step(f"Fitting {candidates[best].label} in full")
+        candidates[best] = _tried(survey, candidates[best].options, folds, thresholds, asked)
+        best = _first_near_best(candidates)
+    return Comparison(tuple(candidates), candidates[best], thresholds)
 
 
 def rank(gis: Gis, points: Any, field: str, fitting: FitOptions, scoring: CompareOptions) -> Comparison:

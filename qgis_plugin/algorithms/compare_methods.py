@@ -55,4 +55,4 @@ class CompareMethods(Algorithm):
             "CHOSEN_TRANSFORMATION": model.parameters.transformation or "",
         }
         run.tell(choice_in_words(found))
-        run.conclude(model.predictor.kriging.variogram, comparison.chosen.validation.to_json())
+        run.conclude(model.variogram, comparison.chosen.validation.to_json())

@@ -60,4 +60,4 @@ class CrossValidate(Algorithm):
             else Assessment(model, found)
         )
         run.write_report(lambda: render_validation(judged, run.notices))
-        run.conclude(model.predictor.kriging.variogram, found.to_json(), judged.verdict(run.notices))
+        run.conclude(model.variogram, found.to_json(), judged.verdict(run.notices))

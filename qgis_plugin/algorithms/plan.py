@@ -40,4 +40,4 @@ class Plan(Algorithm):
         run.write_rows(self.OUTPUTS[0], found.columns(), Rows.at(found.positions, found.crs), name, style)
         run.write_report(lambda: render_plan(found, run.notices))
         run.tell(found.in_words())
-        run.conclude(model.predictor.kriging.variogram)
+        run.conclude(model.variogram)

@@ -44,7 +44,7 @@ class Variogram(Algorithm):
             curve = variogram = Model.parse(str(options.variogram)) if given else found.fitted(options.variogram)
         else:
             model = fit(run.gis, run.points, run.field, options)
-            variogram = model.predictor.kriging.variogram
+            variogram = model.variogram
             # A model of indicators, or of two variables, has no curve through these points.
             curve = None if model.parameters.thresholds or found.others is not None or variogram._order else variogram
         run.write_rows(self.OUTPUTS[0], found.table(), Rows(), tr("{} variogram").format(found.survey.field))

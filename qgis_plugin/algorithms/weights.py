@@ -41,4 +41,4 @@ class Weights(Algorithm):
         columns, positions = weights_at(model, targets_of(survey, model.options, run.keywords["at"], TargetOptions()))
         name, style = tr("{} weights").format(survey.field), styles.graduated("weight", columns["weight"])
         run.write_rows(self.OUTPUTS[0], columns, Rows.at(positions, survey.frame.crs), name, style)
-        run.conclude(model.predictor.kriging.variogram)
+        run.conclude(model.variogram)

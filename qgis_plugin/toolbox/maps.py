@@ -38,7 +38,7 @@ CLASSES = "min_class_size class_groups class_parents"
 NONDETECTS = "detection_limit nondetect"
 READING = "where frame crs decimal skip_uncovered"
 
-TREND = Output("raster", "TREND_MAP", "Trend: what the auxiliary maps contribute", usual=False)
+TREND = Output("raster", "TREND_MAP", "Trend: the level that the auxiliary maps give", usual=False)
 RESIDUAL = Output("raster", "RESIDUAL_MAP", "Residual from that trend", usual=False)
 RASTERS = {
     "prediction": outputs.PREDICTION,

@@ -75,7 +75,7 @@ class TargetAlgorithm(Algorithm):
             run.write_report(lambda: render_validation(found, run.notices))
         run.save(partial(save_model, fitted))
         run.conclude(
-            model.predictor.kriging.variogram,
+            model.variogram,
             found.validation.to_json() if found.validation else None,
             found.verdict(run.notices),
         )

@@ -173,7 +173,7 @@ class Editor(QWidget):
             self.worker.request("fit", lambda: trials.with_variogram(text), self._take_fit)
 
     def _take_fit(self, found: Any) -> None:
-        model = found.predictor.kriging.variogram
+        model = found.variogram
         self._likeliest += [model] if found.parameters.fitted else []
         self._change(model)
 

@@ -42,7 +42,8 @@ def model(site):
 def test_effects_are_named_and_in_the_datas_units(site, model):
     effects, wells = model.effects(), site[1]
     assert list(effects) == ["source", "level", "effect", "standard_error", "samples"]
-    assert effects.effect[0] == pytest.approx(-0.006, abs=0.001)
+    assert effects.effect[0] == pytest.approx(-0.006, abs=3 * effects.standard_error[0])
+    assert effects.standard_error[0] < 0.001
     for code, name in NAMES.items():
         (row,) = effects[effects.level == name].itertuples()
         assert row.effect == pytest.approx(ADDED[code] - ADDED[wells.use].mean(), abs=0.5)
@@ -83,6 +84,18 @@ def test_the_trend_is_what_the_maps_contribute(site, model):
     assert np.std(found.trend - (site[1].z - site[1].field)) < 0.4
 
 
+def test_a_legend_may_have_row_numbers_colours_and_a_name_twice(site, tmp_path):
+    (tmp_path / "names.csv").write_text("OBJECTID,LU_CODE,colour,label\n1,3,red,Town\n2,2,tan,Green\n3,1,lime,Green\n")
+    classes = [gk.Raster(site[0] / "use.tif", legend=tmp_path / "names.csv")]
+    effects = gk.fit(site[1], "z", classes=classes, method="external-drift").effects()
+    assert list(effects.sort_values("effect").level) == ["Green (1)", "Town", "Green (2)"]
+
+
+def test_shrunken_drifts_leave_samples_to_spare(site):
+    folder, wells = site
+    assert len(gk.fit(wells[:20], "z", drift=[folder / "height.tif"] * 20).least_useful(2)) == 2
+
+
 def test_auto_lets_classes_multiply_a_skewed_value(site):
     folder, wells = site
     factors = np.array([np.nan, 1, 8, 2])[wells.use]
@@ -94,7 +107,9 @@ def test_auto_lets_classes_multiply_a_skewed_value(site):
     ("text", "message"),
     [
         ("code,name\n1,A\n1,B\n", "more than once"),
-        ("code,size\n1,2\n", "one of names"),
+        ("code,size\n1,2\n", "column of names"),
+        ("code,name\n1,\n2,\n", "column of names"),
+        ("row,use,name\n1,3,A\n", "whole numbers, and has 2"),
         ("name,share\nA,0.5\n", "whole numbers"),
     ],
 )
@@ -102,6 +117,18 @@ def test_a_legend_that_cannot_name_the_codes_is_refused(site, tmp_path, text, me
     (tmp_path / "names.csv").write_text(text)
     with pytest.raises(gk.InputError, match=message):
         gk.fit(site[1], "z", classes=[gk.Raster(site[0] / "use.tif", legend=tmp_path / "names.csv")])
+
+
+@pytest.mark.parametrize("options", [{}, {"uncertainty": "model", "neighbors": "all"}])
+@pytest.mark.parametrize("cell", [100, 200])
+def test_with_a_drift_as_distance_a_block_is_the_mean_of_its_points(site, cell, options):
+    """Each block has several cells of the drift, whose mean effect is not the effect of their mean."""
+    folder, wells = site
+    model = gk.fit(wells, "bent", drift=[folder / "height.tif"], **options)
+    extent = (LEFT, BOTTOM, LEFT + 400, BOTTOM + 400)
+    cells = model.grid(extent=extent, cell=cell / 8).prediction
+    blocks = model.grid(extent=extent, cell=cell, block=True).prediction
+    np.testing.assert_allclose(blocks, cells.coarsen(x=8, y=8).mean(), atol=0.4)
 
 
 def test_with_a_drift_as_distance_cells_polygons_and_realizations_agree(site):
@@ -118,4 +145,5 @@ def test_with_a_drift_as_distance_cells_polygons_and_realizations_agree(site):
     assert polygon.prediction == pytest.approx(float(cells.prediction.mean()), abs=0.3)
     assert polygon.variance == pytest.approx(float(fields.mean(["x", "y"]).var()), rel=0.5)
     np.testing.assert_allclose(blocks.prediction, cells.prediction.coarsen(x=4, y=4).mean(), atol=0.3)
-    assert len(model.next_samples(3, extent=extent, cell=25)) == 3
+    assert len(model.next_samples(3)) == 3
+    assert model.predict(wells, components=True).residual.mean() == pytest.approx(0, abs=0.1)

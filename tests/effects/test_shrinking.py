@@ -130,6 +130,12 @@ def test_more_drifts_than_samples_can_shrink():
     assert rmse(gk.fit(samples, "z", drift=drifts), unseen) < rmse(gk.fit(samples, "z"), unseen)
 
 
+def test_a_class_for_each_sample_does_not_explain_the_noise():
+    samples, unseen = with_maps(0, 100, slope=0)
+    model = gk.fit(samples.assign(use=range(100)), "z", classes=[F("use")], **KED)
+    assert inside(model, unseen).mean() > 0.83
+
+
 @pytest.fixture(scope="module")
 def inversion():
     """It is warmest halfway up the slopes, which no straight lapse rate can follow."""
@@ -156,8 +162,9 @@ def test_a_straight_effect_gets_no_axis():
 
 
 def test_the_variograms_text_says_that_it_leaves_the_axis_out(inversion):
-    model, samples, _ = inversion
+    model, samples, unseen = inversion
     assert str(model.variogram).endswith("without=drift-axis")
     with notices() as heard:
-        gk.fit(samples, "z", drift=[F("height")], variogram=str(model.variogram))
+        again = gk.fit(samples, "z", drift=[F("height")], variogram=str(model.variogram))
+    assert inside(again, unseen).mean() > 0.83
     assert "axis-left-out" in heard
