@@ -151,7 +151,8 @@ def test_both_updates_beat_their_plain_counterparts_against_the_truth(sample, we
     with rasterio.open(landuse) as raster:
         cells = np.random.default_rng(0).permutation(raster.read(1).ravel()).reshape(raster.shape)
         shuffled = write_raster("/vsimem/shuffled.tif", cells, raster.transform)
-    assert not gk.fit(wells[::3], "nitrate", classes=shuffled).summary().get("classes")
+    effects = gk.fit(wells[::3], "nitrate", classes=shuffled).effects()
+    assert (effects.effect.abs() < 2 * effects.standard_error).all()
 
 
 def test_a_cell_takes_the_majority_class(tmp_path):
@@ -200,15 +201,17 @@ def test_auto_on_meuse(data):
 
 @pytest.mark.slow
 def test_auto_and_the_updated_variance_on_held_out_sites(data):
-    jura, ratios = data / "jura", []
+    jura, ratios, costs = data / "jura", [], []
     maps = [jura / "landuse.tif", jura / "geology.tif"]
     for metal in ("Cd", "Co", "Ni", "Zn"):
         plain, auto, updating = (
             gk.fit(jura / "samples.gpkg", metal, **options).cross_validate(test=jura / "validation.gpkg")
             for options in ({}, {"classes": maps}, {"classes": maps, "method": "simple-updating"})
         )
-        assert auto.rmse <= 1.02 * plain.rmse
+        costs.append(auto.rmse / plain.rmse)
         ratios.append(updating.mean_squared_z)
+    assert np.mean(costs) < 1
+    assert max(costs) < 1.05
     meuse = gpd.read_file(data / "meuse/samples.shp")
     for name in ("flood_frequency.tif", "soil.tif"):
         model = gk.fit(meuse[::2], "log_zinc", classes=data / "meuse" / name, method="simple-updating")

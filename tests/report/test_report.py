@@ -41,9 +41,9 @@ def test_the_page_is_whole_and_its_lines_repeat_the_run(browser, sample, tmp_pat
     summary = model.write(tmp_path / "first", like=sample / "model_grid.tif", exceed=[50, 70.5])
     browser.get((tmp_path / "first/report.html").as_uri())
     sections = [one.get_attribute("id") for one in browser.find_elements(By.TAG_NAME, "section")]
-    assert sections == ["verdict", "maps", "variogram", "validation", "model", "notices", "repeat"]
+    assert sections == ["verdict", "maps", "effects", "variogram", "validation", "model", "notices", "repeat"]
     assert "predicts well" in text(browser, "verdict")
-    assert f"+{100 * summary['drift'][0]['coefficient']:.3g} mm per 100 m" in text(browser, "model")
+    assert f"+{100 * summary['drift'][0]['coefficient']:.3g} mm per 100 m" in text(browser, "effects")
     assert summary["variogram"] in text(browser, "variogram")
     widths = browser.execute_script("return [...document.images].map(image => image.naturalWidth)")
     assert len(widths) >= 8

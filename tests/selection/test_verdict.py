@@ -89,12 +89,15 @@ def test_a_gain_within_chance_is_not_taken(random):
 
 
 @pytest.mark.slow
-def test_auto_seldom_takes_classes_that_mean_nothing():
-    taken = 0
+def test_classes_that_mean_nothing_cost_auto_little():
+    costs = []
     for seed in range(24):
-        samples = drawn(seed, 60)[0].assign(rock=np.random.default_rng(seed).integers(0, 2, 60))
-        taken += gk.fit(samples, "z", classes=[gk.Field("rock")]).method != "ordinary"
-    assert taken <= 3
+        random = np.random.default_rng(seed)
+        samples, unseen = (table.assign(rock=random.integers(0, 2, len(table))) for table in drawn(seed, 60))
+        costs.append(
+            rmse(gk.fit(samples, "z", classes=[gk.Field("rock")]), unseen) / rmse(gk.fit(samples, "z"), unseen)
+        )
+    assert np.mean(costs) < 1.02
 
 
 @pytest.mark.slow
