@@ -129,7 +129,7 @@ def screening(survey: Survey, plan: FitOptions) -> FitOptions:
     """Return options that rank a method nearly as its own would, for a fraction of the time."""
     neighbors = plan.neighbors or for_fitting(choose(None, len(survey.samples)))
     uncertainty = plan.uncertainty or (None if plan.updated_variance == "published" else "calibrated")
-    return replace(plan, variogram="nugget + exponential", neighbors=neighbors, uncertainty=uncertainty)
+    return replace(plan, variogram="nugget + exponential", fitting="wls", neighbors=neighbors, uncertainty=uncertainty)
 
 
 def label_of(plan: FitOptions) -> str:
