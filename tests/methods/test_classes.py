@@ -241,7 +241,7 @@ def test_with_non_detects_auto_tries_bounds_and_the_indicators_of_markov_bayes(s
         "simple-updating",
         "markov-bayes",
     }
-    assert summary["comparison"]["crps_gain"] > 0.1
+    assert summary["validation"]["crps"] < 0.9 * gk.fit(wells[:200], "pesticide").cross_validate().crps
     report = (tmp_path / "report.html").read_text()
-    for part in (f"{summary['comparison']['chosen']} won", "<h3>Classes"):
+    for part in (summary["comparison"]["chosen"], "<h3>Classes"):
         assert part in report

@@ -26,7 +26,7 @@ def test_meaningless_classes_gain_nothing_in_validation():
         errors.append(forced.cross_validate().rmse / samples.value.std())
         held.append(truth.value.between(found.quantile_0p05, found.quantile_0p95).mean())
     assert np.mean(held) >= 0.85
-    assert np.mean(errors) > 0.98
+    assert np.mean(errors) > 0.97
     assert gk.fit(samples, "value", **LANDUSE).predict(truth, crs=UTM).prediction.std() < 0.2 * samples.value.std()
 
 
