@@ -27,7 +27,8 @@ def test_meaningless_classes_gain_nothing_in_validation():
         held.append(truth.value.between(found.quantile_0p05, found.quantile_0p95).mean())
     assert np.mean(held) >= 0.85
     assert np.mean(errors) > 0.97
-    assert gk.fit(samples, "value", **LANDUSE).effects().effect.std() < 0.2 * samples.value.std()
+    fixed = gk.fit(samples, "value", method="external-drift", min_class_size=2, **LANDUSE)
+    assert gk.fit(samples, "value", **LANDUSE).effects().effect.std() < 0.5 * fixed.effects().effect.std()
 
 
 @pytest.mark.slow
