@@ -82,8 +82,7 @@ def least_useful(model: FittedModel, count: int, options: PlanOptions) -> Plan:
     survey, kriging = model.survey, model.predictor.kriging
     if options.candidates is not None:
         raise OptionError("`candidates` are sites to add, and would be ignored here. Leave them out.")
-    fixed = len(kriging.drift.basis(kriging.samples)) - len(kriging.drift.priors)
-    _require_count(count, min(MOST_SITES, len(survey.samples) - fixed - 1))
+    _require_count(count, min(MOST_SITES, len(survey.samples) - kriging.drift.fixed_count - 1))
     with one_blas_thread():
         network = _network(model, options, _PLACES)[0]
         gone, variances = network.spare(count)

@@ -61,6 +61,11 @@ class Drift:
         return replace(drift, spread=np.where(drift.spread > 1e-9 * np.abs(drift.center), drift.spread, 1.0))
 
     @property
+    def fixed_count(self) -> int:
+        """The number of functions of `basis` that have no prior. They come first."""
+        return 1 + len(self.spread) - len(self.priors) if self.constant else 0
+
+    @property
     def prior_spreads(self) -> Floats:
         """The standard deviations of the priors of the last functions of `basis`."""
         return np.array(self.priors) * self.spread[len(self.spread) - len(self.priors) :]

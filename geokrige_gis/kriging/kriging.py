@@ -323,7 +323,7 @@ class Kriging:
         points = Points.of(sites.coordinates, self.drift.basis(sites))
         if not self._has_priors_in_system:
             return points
-        fixed = len(points.exact) - len(self.drift.priors)
+        fixed = self.drift.fixed_count
         return replace(
             points, exact=points.exact[:fixed], loose=points.exact[fixed:] * self.drift.prior_spreads[:, None]
         )

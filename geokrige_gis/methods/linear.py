@@ -27,7 +27,7 @@ from .outliers import own_nuggets, with_outliers
 from .parameters import Parameters
 from .scale import fit_scale, transformation_of
 from .shrinking import can_shrink, fit_with_effects, with_wide_effects
-from .variography import fit_variogram, observations_of
+from .variography import fit_variogram, is_automatic, observations_of
 
 
 def fit(survey: Survey, options: FitOptions, start: Parameters | None = None) -> Parameters:
@@ -47,8 +47,7 @@ def fit(survey: Survey, options: FitOptions, start: Parameters | None = None) ->
         )
     diagnose_shape(survey, observations, options, parameters.calibrated)
     parameters = replace(settled(survey, parameters, variogram), variograms=(variogram,))
-    automatic = options.variogram is None and options.fitting in (None, "reml")
-    return with_outliers(parameters, design, ~survey.inliers) if automatic else parameters
+    return with_outliers(parameters, design, ~survey.inliers) if is_automatic(options) else parameters
 
 
 class LinearPredictor:

@@ -21,7 +21,7 @@ from ..variogram.observations import Observations
 from .design import Design
 from .drift_axis import DriftAxis, axis_length, likeliest_axis, without_vertical_ranges
 from .parameters import Parameters
-from .variography import fit_variogram
+from .variography import fit_variogram, is_automatic
 
 # The variogram and the effects are fitted in turn; at first with a quick, rough model.
 _ROUGH_FITS = 2
@@ -32,8 +32,7 @@ _MOST_AXES_TRIED = 3
 
 def can_shrink(options: FitOptions) -> bool:
     """Whether the options leave the effects to the likelihood, and do not ask for the textbook's fixed ones."""
-    is_automatic = options.variogram is None and options.fitting in (None, "reml")
-    return is_automatic and not (options.min_class_size or options.class_parents or options.period)
+    return is_automatic(options) and not (options.min_class_size or options.class_parents or options.period)
 
 
 def with_wide_effects(survey: Survey, parameters: Parameters) -> Parameters:
@@ -45,10 +44,11 @@ def with_wide_effects(survey: Survey, parameters: Parameters) -> Parameters:
     if any(len(np.unique(codes)) > len(codes) / 2 for codes in classes):
         return parameters
     drifts = survey.samples.drift.T if "drift" in parameters.as_drift else ()
-    class_maps = len(classes)
     scaled = Design.on_scale(survey, replace(parameters, as_drift=(), trend=0)).samples.values
     spread = float(scaled.std()) or 1.0
-    spreads = [spread / (float(drift.std()) or 1.0) / np.sqrt(len(drifts)) for drift in drifts] + [spread] * class_maps
+    spreads = [spread / (float(drift.std()) or 1.0) / np.sqrt(len(drifts)) for drift in drifts] + [spread] * len(
+        classes
+    )
     return replace(parameters, effect_spreads=tuple(spreads))
 
 
@@ -96,7 +96,7 @@ class _EffectFit:
         samples, drift = design.samples, design.drift
         self._inliers, self._sources = survey.inliers, design.sources
         self._drift_count = design.raster_count
-        basis, fixed = drift.basis(samples), 1 + drift.polynomial_count
+        basis, fixed = drift.basis(samples), drift.fixed_count
         spreads = drift.spread[drift.polynomial_count :]
         self._units = np.where(self._sources < design.raster_count, spreads, 1.0)
         self._functions = basis[fixed:] * (spreads / self._units)[:, None]

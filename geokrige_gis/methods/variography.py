@@ -13,7 +13,7 @@ from ..feedback import notify
 from ..inputs.survey import Survey
 from ..kriging.drift import Drift
 from ..kriging.stability import stabilized
-from ..options.model import INTRINSIC_FITTINGS
+from ..options.model import INTRINSIC_FITTINGS, FitOptions
 from ..space.arrays import Floats, has_detours, shuffled
 from ..space.samples import Samples
 from ..variogram.automatic import FEW, fit_automatically
@@ -30,10 +30,15 @@ _WRONG_SCALE = 20
 USUAL_FAMILIES = ("exponential", "spherical", "matern", "gaussian")
 
 
+def is_automatic(options: FitOptions) -> bool:
+    """Whether the options leave the whole variogram to the likelihood."""
+    return options.variogram is None and options.fitting in (None, "reml")
+
+
 def observations_of(samples: Samples, drift: Drift, values: Floats | None = None) -> Observations:
     values = samples.values if values is None else values
     basis = drift.basis(samples)
-    fixed = len(basis) - len(drift.priors)
+    fixed = drift.fixed_count
     observations = Observations(samples.coordinates, values - samples.mean, basis[:fixed].T, samples.error)
     if not drift.priors:
         return observations

@@ -56,7 +56,7 @@ def distribution_of(model: FittedModel, table: Floats) -> Distribution:
     if has_textbook_means(model):
         return model.bounded(Normal(*table))
     quantiles = table[1:]
-    return model.bounded(Tabulated(table[0], quantiles, np.where(quantiles[0] >= 0, 0.0, -np.inf)))
+    return model.bounded(Tabulated(table[0], quantiles, _floor_of(quantiles)))
 
 
 def means_of_points(
@@ -92,8 +92,12 @@ def means_of_points(
     if linear is None:
         return np.vstack([mean, quantiles])
     # What the finer points add moves the whole distribution, but not past a floor at 0.
-    floor = np.where(quantiles[0] >= 0, 0.0, -np.inf)
-    return np.maximum(np.vstack([mean, quantiles]) + (linear - shares @ kriged.mean[0]), floor)
+    return np.maximum(np.vstack([mean, quantiles]) + (linear - shares @ kriged.mean[0]), _floor_of(quantiles))
+
+
+def _floor_of(quantiles: Floats) -> Floats:
+    """Return 0 for each area that has no negative quantile, and else no floor."""
+    return np.where(quantiles[0] >= 0, 0.0, -np.inf)
 
 
 def _by_sensitivity(shares: sparse.csr_matrix, sensitivity: Floats) -> sparse.csr_matrix:

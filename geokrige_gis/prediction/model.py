@@ -28,7 +28,7 @@ from ..space.samples import Sites
 from ..threads import one_blas_thread
 from ..variogram.model import Variogram
 
-_DERIVED = ("predictor", "calibrated")
+_DERIVED = ("predictor", "calibrated", "coincidences")
 
 
 @dataclass(frozen=True, eq=False)

@@ -154,7 +154,8 @@ def _color_scale(run: MapRun) -> tuple[str, tuple[float, float] | None, bool]:
 
 
 def variogram_section(model: FittedModel) -> Iterator[Markup]:
-    kriging, survey = model.in_plane().predictor.kriging, model.survey
+    model = model.in_plane()
+    kriging, survey = model.predictor.kriging, model.survey
     lags = model_lags(model)
     origin = "It was fitted to the samples." if model.parameters.fitted else "It was given."
     yield tag("p", f"The variogram says how much two samples differ, by the distance between them. {origin}")
